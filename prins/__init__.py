@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from prins.io import read, read_solution, write, write_solution
     from prins.model import Model
     from prins.result import Incumbent, Probe, Result, Solution, Statistics, SubMip
+    from prins.rules import Move
     from prins.status import Status
 
 __version__ = "0.1.0"
@@ -35,6 +36,7 @@ __all__ = [
     "Indicator",
     "InputError",
     "Model",
+    "Move",
     "PluginError",
     "PrinsError",
     "Probe",
@@ -67,6 +69,7 @@ _HOMES = {
     "io": ("read", "read_solution", "write", "write_solution"),
     "model": ("Model",),
     "result": ("Incumbent", "Probe", "Result", "Solution", "Statistics", "SubMip"),
+    "rules": ("Move",),
     "status": ("Status",),
 }
 

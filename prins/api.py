@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -33,6 +33,7 @@ from prins.supervisor import CALLED_OFF, News, Supervisor
 from prins.workers.solvers import Solvers
 
 if TYPE_CHECKING:
+    from prins.rules import Move, Rule
     from prins.saver import Saver
 
 logger = logging.getLogger(__name__)
@@ -51,6 +52,9 @@ def solve(
     *,
     backend: _BackendSpec | None = None,
     neighborhoods: _Neighborhoods | None = None,
+    select: str | type | Callable[[State, tuple[str, ...]], str] | None = None,
+    accept: str | type | Callable[[Move], bool | np.bool_] | None = None,
+    construct: str | type | Callable[[Model, np.random.Generator], object] | None = None,
     start: _Start | None = None,
     output: _Path | None = None,
     on_incumbent: Callable[[Incumbent], object] | None = None,
@@ -64,6 +68,9 @@ def solve(
     Args:
         backend: a name or a `Backend`. The default, "auto", lets the search choose.
         neighborhoods: names or functions, in place of the default ones. "default" stands for those.
+        select: `select(state, names)` returns the name of the neighborhood that goes next.
+        accept: `accept(move)` returns whether the search goes on from a solution that is no new best one.
+        construct: `construct(model, rng)` returns a point to begin with, if there is no `start`.
         start: a solution file, values by name, or an array. It may be partial (NaN) or infeasible.
         output: a solution file, replaced atomically at each improvement. With `solutions`, numbered
             files beside it hold them all.
@@ -81,6 +88,7 @@ def solve(
         options=Options.from_mapping(options),
         backend=backend,
         neighborhoods=neighborhoods,
+        rules={"select": select, "accept": accept, "construct": construct},
         start=start,
         output=output,
         on_incumbent=on_incumbent,
@@ -98,6 +106,7 @@ class Task:
     options: Options
     backend: _BackendSpec | None = None
     neighborhoods: _Neighborhoods | None = None
+    rules: Mapping[str, object] = field(default_factory=dict)  # by keyword; None is not given
     start: _Start | None = None
     output: _Path | None = None
     on_incumbent: Callable[[Incumbent], object] | None = None
@@ -109,6 +118,7 @@ class Task:
         options = self.options
         deadline = Deadline(options.time_limit, started_at)
         backends, neighborhoods = resolve(options, self.backend, self.neighborhoods)
+        rules = resolve_rules(options, self.rules)
         if options.max_changes is not None and self.start is None:
             raise InputError("max_changes counts changes from a start, so it needs a start")
         # With more to do, a stall ends one search and not the run.
@@ -129,8 +139,8 @@ class Task:
                 solvers.prepare(backends[0])  # it starts while the model is read
             model = journal.model = self.load_model()
             logger.info("%s", model.summary)
-            start = None if self.start is None else _as_point(self.start, model)
-            setting = (options, backends, neighborhoods, deadline, solvers, journal)
+            start, in_use = self._starting_point(model, rules)
+            setting = (options, backends, neighborhoods, deadline, solvers, journal, in_use)
             if model.is_plain and not options.asks_for_more and options.max_changes is None:
                 search(Run(model, *setting), start)
             else:
@@ -162,13 +172,24 @@ class Task:
                 result = inquiry.complete(result)
             if saver is not None and options.solutions > 1:
                 saver.save_numbered(result.solutions)
-            return _with_advice(_naming_the_idle(result, neighborhoods), options)
+            result = _with_remarks(_naming_the_idle(result, neighborhoods), rules.values())
+            return _with_advice(result, options)
 
         try:
             stop = supervisor.run(work, on_news)
         finally:
             _despite_interrupts(wind_up)
         return _despite_interrupts(conclude)
+
+    def _starting_point(self, model: Model, rules: dict[str, Rule]) -> tuple[Floats | None, dict[str, Rule]]:
+        """With the rules for the search. `construct` is among them only if the point is its work."""
+        if self.start is None and "construct" in rules:
+            from prins.search.start.constructed import constructed
+
+            if (point := constructed(rules["construct"], model, self.options.seed)) is not None:
+                return point, rules
+        start = None if self.start is None else _as_point(self.start, model)
+        return start, {keyword: rule for keyword, rule in rules.items() if keyword != "construct"}
 
     def _call_back(self, news: News) -> bool:
         """Whether the callback asks to stop."""
@@ -202,6 +223,14 @@ def resolve(
     if not (loaded := load_neighborhoods(neighborhoods)):
         raise InputError("the list of neighborhoods is empty")
     return backends, loaded
+
+
+def resolve_rules(options: Options, specs: Mapping[str, object]) -> dict[str, Rule]:
+    if not (given := {keyword: spec for keyword, spec in specs.items() if spec is not None}):
+        return {}
+    from prins.rules import load_rules
+
+    return load_rules(options, given)
 
 
 # These import on demand. An easy model needs no neighborhood, and one that is given as arrays no file.
@@ -238,6 +267,15 @@ def _naming_the_idle(result: Result, neighborhoods: Iterable[str]) -> Result:
     remark = f"no sub-MIP came from {', '.join(idle)}: the run ended first, or it had no plan"
     logger.warning("%s", remark)
     return replace(result, message=f"{result.message}; {remark}")
+
+
+def _with_remarks(result: Result, rules: Iterable[Rule]) -> Result:
+    for rule in rules:
+        if remark := rule.remark(result):
+            result = replace(result, message=f"{result.message}; {remark}")
+            if rule.works:  # a failure was logged when it happened
+                logger.warning("%s", remark)
+    return result
 
 
 def _with_advice(result: Result, options: Options) -> Result:

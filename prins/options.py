@@ -13,6 +13,7 @@ from prins.workers.cores import available_cores
 
 GENERAL, STOPPING, PAPER, VARIANTS = "search", "stopping", "parameters of the paper", "variants of the paper"
 QUESTIONS = "further questions"
+RULES = ("select", "accept", "construct")  # keywords of `solve` that each take one plug-in
 
 
 def _option(default: Any, kind: type, group: str, text: str, **rules: Any) -> Any:

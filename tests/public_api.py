@@ -26,7 +26,7 @@ from prins.options import Options
 
 # Each public module, with the pages that document it.
 MODULES = {
-    "prins": ["reference.md", "formats.md", "interfaces.md", "infeasibility.md"],
+    "prins": ["reference.md", "formats.md", "interfaces.md", "infeasibility.md", "rules.md"],
     "prins.neighborhoods": ["neighborhoods.md"],
     "prins.neighborhoods.conformance": ["neighborhoods.md"],
     "prins.backends": ["backends.md"],
@@ -42,7 +42,7 @@ MODULES = {
 # Users get these from prins, so their constructors are not public.
 RECEIVED = {
     *("Check", "Violation", "Result", "Incumbent", "Statistics", "SubMip", "Probe", "ReadError"),
-    *("Explanation", "Solution", "Presolved", "Sweep"),
+    *("Explanation", "Move", "Solution", "Presolved", "Sweep"),
     *("Progress", "Results", "Run", "Score", "Task"),
 }
 # Members without an underscore that only prins itself uses.

@@ -18,7 +18,10 @@ from prins.study import read_study, run_study
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 PRINTS = {
+    "accept_by_annealing.py": r"\d\.0 after \d+ moves",
+    "construct_greedily.py": r"\d\.0 from construct",
     "quickstart.py": r"Result\(status=<Status.FEASIBLE",
+    "select_by_reward.py": r"\d\.0 \['\w+'",
     "tutorial_backend.py": r"optimal 25\.0",
     "tutorial_neighborhood.py": r"optimal .*'costly': Statistics\(calls=\d+, .*improvements=[1-9]",
     "with_cvxpy.py": r"optimal 19\.0 .*\noptimal 22\.0",
@@ -64,6 +67,13 @@ def test_the_docs_show_the_tutorials_as_they_are(script, page, too_many_lines):
     source = (EXAMPLES / script).read_text()
     assert source in (ROOT / "docs" / page).read_text()
     assert len(source.splitlines()) < too_many_lines
+
+
+@pytest.mark.parametrize("script", ["select_by_reward.py", "accept_by_annealing.py", "construct_greedily.py"])
+def test_the_docs_show_the_rules_as_they_are(script):
+    rule = (EXAMPLES / script).read_text().partition("import prins\n\n\n")[2].partition("\n\nif __name__")[0]
+    assert rule
+    assert f"```python\n{rule}```" in (ROOT / "docs" / "rules.md").read_text()
 
 
 def test_nurse_rostering(tmp_path, monkeypatch):

@@ -18,7 +18,7 @@ from prins.cli.report import comma_separated
 from prins.cli.summary import summary
 from prins.errors import InputError
 from prins.importing import collection_paused
-from prins.options import GENERAL, Options
+from prins.options import GENERAL, RULES, Options
 
 if TYPE_CHECKING:
     from prins.result import Incumbent, Result, SubMip
@@ -48,6 +48,12 @@ def _add_inputs(search: argparse._ArgumentGroup) -> None:
         metavar="A,B",
         help="names, module:object or file.py:object, in place of the default ones; or beside `default`",
     )
+    for flag, text in (
+        ("--select", "your rule for which neighborhood goes next"),
+        ("--accept", "your rule for whether the search moves to a solution"),
+        ("--construct", "your heuristic for a first solution"),
+    ):
+        search.add_argument(flag, metavar="FILE.py:OBJECT", help=f"{text}; or module:object")
     search.add_argument(
         "--start", metavar="FILE", help="a solution to begin with; it may be partial or infeasible"
     )
@@ -118,7 +124,8 @@ def _solve(arguments: argparse.Namespace, options: Options, interrupt: threading
     with ExitStack() as stack:
         events = stack.enter_context(EventLog(arguments.events))
         inputs = {name: getattr(arguments, name) for name in ("backend", "neighborhoods", "start")}
-        events.start(arguments.model, inputs | asdict(options))
+        rules = {name: getattr(arguments, name) for name in RULES}
+        events.start(arguments.model, inputs | rules | asdict(options))
         progress = stack.enter_context(
             Progress(options, arguments.started_at, arguments.quiet, arguments.verbose)
         )
@@ -138,6 +145,7 @@ def _solve(arguments: argparse.Namespace, options: Options, interrupt: threading
             options=options,
             backend=arguments.backend,
             neighborhoods=arguments.neighborhoods,
+            rules=rules,
             start=arguments.start,
             output=arguments.output,
             on_incumbent=on_incumbent,

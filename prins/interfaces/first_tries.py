@@ -48,11 +48,12 @@ class _FirstSolution(Highs):
 
 
 def _solve_alone(model: Model, keywords: dict[str, Any], **changes: Any) -> Result:
-    changes.update(method="backend", neighborhoods=None, heuristics=None, workers=1)
+    changes.update(method="backend", neighborhoods=None, heuristics=None, select=None, accept=None, workers=1)
     return solve(model, **keywords | changes)
 
 
 def _search_on(first: Result, model: Model, keywords: dict[str, Any]) -> Result:
+    keywords = keywords | {"construct": None}  # the first try has called it
     result = solve(model, **keywords if first.x is None else keywords | {"start": first.x})
     if first.x is not None and result.status == Status.NO_SOLUTION:  # it ended before it took the start
         return replace(first, time=result.time, stop_reason=result.stop_reason, message=result.message)

@@ -100,7 +100,7 @@ class Inquiry:
         if not verdict.feasible:
             logger.warning("the start is infeasible: %s", "; ".join(map(str, verdict.violations)))
         elif holds(model, x := rounded(model.plain(), start)):
-            self._pool.offer(x, "start")
+            self._pool.offer(x, "construct" if "construct" in self.searches.rules else "start")
 
     def _price(self, lp: Model) -> bool:
         if (prices := find_prices(self.searches, lp)) is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
@@ -16,6 +16,7 @@ from prins.neighborhoods.base import Neighborhood
 from prins.numerics.doubt import Risk
 from prins.options import Options
 from prins.result import Incumbent, SubMip
+from prins.rules import Rule
 from prins.search.journal import Journal, is_aside
 from prins.search.methods import search
 from prins.search.run import Run
@@ -57,6 +58,7 @@ class Searches:
     deadline: Deadline
     solvers: Solvers
     journal: Journal
+    rules: Mapping[str, Rule] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._compiler = Compiler(self.solvers.pool)
@@ -98,7 +100,7 @@ class Searches:
             start = np.append(start, np.full(model.n_vars - len(start), np.nan))
         journal = _Branch(self.journal, lap, model, listener)
         self.solvers.restart(lap)
-        run = Run(model, options, self.backends, self.neighborhoods, lap, self.solvers, journal)
+        run = Run(model, options, self.backends, self.neighborhoods, lap, self.solvers, journal, self.rules)
         run.compiler = self._compiler
         assert self.journal.model is not None
         has_helpers = model.n_vars > self.journal.model.n_vars

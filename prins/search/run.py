@@ -34,6 +34,7 @@ from prins.workers.solvers import Solvers
 if TYPE_CHECKING:
     from prins.neighborhoods.base import Neighborhood, State
     from prins.presolve import Presolved, Presolver
+    from prins.rules import Rule
 
 logger = logging.getLogger(__name__)
 
@@ -53,11 +54,13 @@ class Run:
         deadline: Deadline,
         solvers: Solvers,
         journal: Journal,
+        rules: Mapping[str, Rule] | None = None,
     ) -> None:
         self.original = uncrossed(model.minimization())  # what solutions and proofs must hold for
         self.model = with_small_rows_enlarged(self.original)
         self.trust = Trust(self.original)
         self.options, self.neighborhoods = options, dict(neighborhoods)
+        self.rules = rules or {}  # the user's, by their keywords
         self.deadline, self.solvers, self.journal = deadline, solvers, journal
         self.rng = np.random.default_rng(options.seed)
         self.memories: dict[str, dict[Any, Any]] = {}  # of the neighborhoods

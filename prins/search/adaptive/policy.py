@@ -32,6 +32,8 @@ class Policy:
     def admits(self, activity: Activity) -> bool:
         if not self._board.is_seeking and activity.group is None and activity.name in self._off:
             return False
+        if activity.name == "kick" and activity.group is None and self._board.walk.is_ruled:
+            return False  # it would move the walk without asking the rule
         return self._claim(activity) is not None or activity.name in (SOLVER, COMPILER)
 
     def is_ready(self, activity: Activity, facts: Fact) -> bool:

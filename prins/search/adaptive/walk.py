@@ -1,6 +1,7 @@
 """The solution that the neighborhoods are built around.
 
-It is the incumbent, another solution of the same cost, or for a while a worse one that a kick has led to.
+It is the incumbent, another solution of the same cost, or for a while a worse one that a kick or the user's
+acceptance rule has led to.
 """
 
 from math import inf
@@ -12,6 +13,7 @@ from prins.search.adaptive.clock import Clock
 from prins.search.run import Run
 
 _TRIFLE = 1e-4  # of the gap
+_FORCED_SHARE = 0.5  # of the sub-MIPs after one without a gain, under an acceptance rule
 
 
 class Walk:
@@ -48,16 +50,25 @@ class Walk:
         """At the incumbent, the time spent away from it counts too."""
         return self.stalled_for if self.is_away else self._clock.now - self._best_at
 
+    @property
+    def is_ruled(self) -> bool:
+        """Whether the user's acceptance rule decides on its moves."""
+        return "accept" in self._run.rules and self._run.rules["accept"].works
+
+    def wants_forced_change(self) -> bool:
+        """Whether the next sub-MIP should exclude the walk's solution, and so may end at a worse one."""
+        return self.is_ruled and self.failures > 0 and self._run.rng.random() < _FORCED_SHARE
+
     def progress(self, before: float, after: float) -> float:
         """The gain, or 0 for a trifle. A stream of those would hide that the search is stuck."""
         least = max(self._run.incumbents.tie(before), _TRIFLE * self._run.incumbents.gap)
         return before - after if before - after > least else 0.0
 
     def consider(self, found: Floats, base: Floats, source: str) -> None:
-        """Move to a checked solution that was found from `base`, unless it is worse."""
+        """Move to a checked solution that was found from `base`, if it is acceptable."""
         if base is not self.x and self._run.model.evaluate(found) < self._run.model.evaluate(base):
             self._merge(found, base, source)
-        self._move_unless_worse(found)
+        self._move_if_acceptable(found)
 
     def jump_to(self, x: Floats) -> None:
         self._x, self._cost, self._improved_at = x, self._run.model.evaluate(x), self._clock.now
@@ -68,7 +79,19 @@ class Walk:
         for other in (self.x if self._previous is None else self._previous, self.x):
             merged = np.where(found != base, found, other)
             if self._run.model.evaluate(merged) < self.cost:
-                self._move_unless_worse(self._run.offer(merged, source).x)
+                self._move_if_acceptable(self._run.offer(merged, source).x)
+
+    def _move_if_acceptable(self, x: Floats | None) -> None:
+        if x is None or not self.is_ruled or np.array_equal(x, self.x):  # it is at a new incumbent already
+            self._move_unless_worse(x)
+            return
+        from prins.search.adaptive.acceptance import accepts
+
+        verdict = accepts(self._run.rules["accept"], self._run, x, self.cost)
+        if verdict and self._run.model.evaluate(x) > self.cost + self._run.incumbents.tie(self.cost):
+            self.jump_to(x)
+        elif verdict is not False:
+            self._move_unless_worse(x)
 
     def _move_unless_worse(self, x: Floats | None) -> None:
         tie = self._run.incumbents.tie(self.cost)

@@ -22,7 +22,7 @@ _WORST_SHOWN = 5
 
 def take_start(run: Run, start: Floats) -> None:
     n_open = int(np.isnan(start).sum())
-    if n_open == 0 and run.offer(start, "start").is_solution:
+    if n_open == 0 and run.offer(start, _source(run)).is_solution:
         return
     if n_open:
         logger.info("completing the start: %d of %d values are open", n_open, len(start))
@@ -30,6 +30,10 @@ def take_start(run: Run, start: Floats) -> None:
         logger.warning("the start is infeasible: %s", _worst_violations(run, start))
     if not (_completes(run, start) or _repairs(run, start)):
         logger.warning("the start could not be made feasible; going on without it")
+
+
+def _source(run: Run) -> str:
+    return "construct" if "construct" in run.rules else "start"
 
 
 def _worst_violations(run: Run, start: Floats) -> str:
@@ -44,7 +48,7 @@ def _worst_violations(run: Run, start: Floats) -> str:
 
 def _completes(run: Run, start: Floats) -> bool:
     """Keep all that is given: first every value, then the integers only."""
-    model = run.model
+    model, source = run.model, _source(run)
     values, is_given = rounded(model, np.nan_to_num(start)), ~np.isnan(start)
     is_given &= (values >= model.lower) & (values <= model.upper)
     choices = [is_given & model.integer]
@@ -52,9 +56,9 @@ def _completes(run: Run, start: Floats) -> bool:
         choices.insert(0, is_given)
     for kept in choices:
         fixed = fixed_at(model, kept, values)
-        job = run.solvers.solve(run.main_backend(), fixed, _request(run), lambda x: run.offer(x, "start"))
+        job = run.solvers.solve(run.main_backend(), fixed, _request(run), lambda x: run.offer(x, source))
         if job.answer.x is not None:
-            run.offer(job.answer.x, "start")
+            run.offer(job.answer.x, source)
         if run.incumbents.x is not None:
             return True
     return False
@@ -69,7 +73,7 @@ def _repairs(run: Run, start: Floats) -> bool:
         run.solvers.wait([], 0.1)
     size = _FIRST_SIZE
     while run.deadline.elapsed < end:
-        run.complete(repair(run, start, run.main_backend(), _request(run), "repaired start", size))
+        run.complete(repair(run, start, run.main_backend(), _request(run), f"repaired {_source(run)}", size))
         if run.incumbents.x is not None or size >= run.model.n_vars:
             break
         size *= 3

@@ -10,7 +10,7 @@ import cloudpickle
 
 from prins.backends import Backend, load_backend
 from prins.errors import InputError
-from prins.options import Options
+from prins.options import RULES, Options
 from prins.study.files import sha256
 from prins.study.plan.fingerprint import describe
 from prins.study.plan.other_python import locate_python, prins_version
@@ -93,14 +93,16 @@ def _without(keywords: Mapping[str, Any], *names: str) -> dict[str, Any]:
 
 
 def _options(keywords: Mapping[str, Any]) -> Options:
-    return Options.from_mapping(_without(keywords, "backend", "neighborhoods", *_OF_THE_PROCESS))
+    return Options.from_mapping(_without(keywords, "backend", "neighborhoods", *RULES, *_OF_THE_PROCESS))
 
 
 def _main_backend(keywords: Mapping[str, Any]) -> Backend:
     """Raises what `solve` would, if the plug-ins and the options do not fit together."""
-    from prins.api import resolve
+    from prins.api import resolve, resolve_rules
 
-    backends, _ = resolve(_options(keywords), keywords.get("backend"), keywords.get("neighborhoods"))
+    options = _options(keywords)
+    backends, _ = resolve(options, keywords.get("backend"), keywords.get("neighborhoods"))
+    resolve_rules(options, {name: keywords.get(name) for name in RULES})
     return backends[0]
 
 
@@ -118,6 +120,10 @@ def _load(kind: str, spec: Any) -> Any:
         return load_solver(spec)
     if kind == "backend":
         return spec if spec == "auto" else load_backend(spec)
+    if kind in RULES:
+        from prins.rules import find_rule
+
+        return find_rule(kind, spec)
     from prins.neighborhoods import load_neighborhood
 
     return spec if spec == "default" else load_neighborhood(spec)

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from prins.errors import PluginError
+from prins.options import RULES
 from prins.plugins import find_plugin
 from prins.study.task import Task
 
 
 def map_plugins(keywords: Mapping[str, Any], change: Callable[[str, Any], Any]) -> dict[str, Any]:
     changed = dict(keywords)
-    for kind in ("solver", "backend"):
+    for kind in ("solver", "backend", *RULES):
         if changed.get(kind) is not None:
             changed[kind] = change(kind, changed[kind])
     specs = changed.get("neighborhoods")

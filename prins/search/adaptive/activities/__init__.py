@@ -10,6 +10,7 @@ from prins.search.adaptive.activities.preparation import Compiling, RootPresolve
 from prins.search.adaptive.activities.relaxations import ExactRelaxation, RoughRelaxation
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board
+from prins.search.adaptive.selection import under_selection
 from prins.search.adaptive.whole_solve import OtherSolve
 
 
@@ -27,7 +28,7 @@ def activities(board: Board) -> list[Activity]:
     )
     return [
         *(activity(board) for activity in first),
-        *(NeighborhoodSearch(board, name) for name in board.run.neighborhoods),
+        *under_selection(board, [NeighborhoodSearch(board, name) for name in board.run.neighborhoods]),
         *(activity(board) for activity in (ExactRelaxation, Pump, Kick)),
         *(OtherSolve(board, backend) for backend in board.run.working_backends()[1:]),
     ]

@@ -1,6 +1,7 @@
 """One neighborhood as an activity: plan, size, solve, and learn from the outcome."""
 
 from dataclasses import replace
+from math import inf
 
 from prins.arrays import Floats
 from prins.backends.base import Request
@@ -49,8 +50,14 @@ class NeighborhoodSearch(Activity):
             self._rests_until = board.clock.now + 0.1 * self._refusals
             return
         request, cutoff = self._terms(plan, base)
+        likely_free = plan.order[-wanted:]
         if self.name in DEFAULTS:  # a user's order is taken as it is
             plan = fixing_penalties_last(plan, run.model)
+        if board.walk.wants_forced_change():
+            from prins.search.adaptive.acceptance import with_forced_change
+
+            plan = with_forced_change(plan, base, likely_free, run.rng)
+            request, cutoff = replace(request, start=None), inf
         can_presolve = Fact.PRESOLVE_KERNELS in board.facts
         problems = (SubProblems if can_presolve else UnreducedProblems)(run, plan, cutoff)
         sizing = self._sizes.size(problems, wanted)
