@@ -47,6 +47,11 @@ class Solvers:
         if not in_process:
             self.pool.open()
 
+    @property
+    def can_overlap(self) -> bool:
+        """Whether several sub-MIPs can be under way at once."""
+        return not self._in_process or self._executor is not None
+
     def prepare(self, backend: Backend) -> None:
         """Have a worker start now, if none is waiting."""
         if not self._in_process:

@@ -28,7 +28,7 @@ def adaptive(run: Run) -> None:
     if tuning is DEFAULT and run.options.stall is None and run.options.iterations is None:
         _try_the_bounds(run)  # so poor a solution must not end the run, or the dives for a huge model
     board = Board(run, tuning)
-    cores = run.options.cores if board.clock.is_real and tuning is DEFAULT else 1
+    cores = board.cores
     with closing(Scheduler(board, Policy(board, cores))) as scheduler:
         is_first = cores > 1 or run.model.n_nonzeros <= tuning.small_nonzeros
         scheduler.add(WholeSolve(board), debt=0.0 if is_first else tuning.head_start / 2)

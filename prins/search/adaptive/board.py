@@ -16,7 +16,7 @@ from prins.search.adaptive.clock import Clock, TurnClock
 from prins.search.adaptive.ledger import Ledger
 from prins.search.adaptive.near_misses import NearMisses
 from prins.search.adaptive.sizes import SizeControl
-from prins.search.adaptive.tuning import Tuning
+from prins.search.adaptive.tuning import FRUGAL, Tuning
 from prins.search.adaptive.walk import Walk
 from prins.search.run import Run
 
@@ -46,6 +46,8 @@ class Board:
     def __init__(self, run: Run, tuning: Tuning) -> None:
         self.run, self.tuning = run, tuning
         self.clock = (TurnClock if run.options.deterministic else Clock)(run.deadline)
+        can_spread = self.clock.is_real and run.solvers.can_overlap and tuning is not FRUGAL
+        self.cores = run.options.cores if can_spread else 1
         self.walk, self.near_misses = Walk(run, self.clock), NearMisses(run)
         self.backends, self.sizes = BackendChoice(run), SizeControl(run.options)
         self.awaits_presolve = "presolve" in tuning.seeking
@@ -120,9 +122,10 @@ class Board:
         """The limits of a sub-MIP, or of one `length` times as long."""
         options, tuning = self.run.options, self.tuning
         fewest = min(tuning.fewest_integers, len(self.run.model.integers) / 4, options.size / 2)
+        preparing = sorted(self.preparations)[(len(self.preparations) - 1) // 2]
         shortest = max(
             tuning.shortest_sub_mip * max(1.0, fewest / self.sizes.wanted) ** 2,
-            tuning.solving_per_preparing * sorted(self.preparations)[(len(self.preparations) - 1) // 2],
+            tuning.solving_per_preparing * preparing * max(1, self.cores / 2),  # one thread prepares for all
         )
         seconds = length * (shortest + tuning.lengthening * self.walk.stuck_for)
         limit = self.clock.limit(options.sub_time_limit or seconds)

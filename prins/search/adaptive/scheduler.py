@@ -29,11 +29,13 @@ class Scheduler:
     """An activity owes the seconds that it has had, and goes next when it has paid them off.
 
     One with a share pays that much of each second. The others pay in proportion to their weights.
+    Free workers are served first, since they would stand idle while this thread runs a heuristic.
     """
 
     def __init__(self, board: Board, policy: Policy) -> None:
         self._board, self._run, self._clock, self._policy = board, board.run, board.clock, policy
         self._paid_until = 0.0
+        self._served = 0  # turns in a row that were kept for workers
         self._debts: dict[Activity, float] = {}
         self._running: list[_Turn] = []
         self._parked: dict[Activity, _Turn] = {}
@@ -85,11 +87,19 @@ class Scheduler:
             return first
         if not weights:
             return None
+        if self._workers_come_first():
+            weights = {a: weight for a, weight in weights.items() if a.is_concurrent or a.is_long} or weights
         chosen = min(weights, key=lambda activity: debts[activity] / weights[activity])
         wait = debts[chosen] / weights[chosen]
         for activity, weight in weights.items():  # time spent with nothing to do earns no credit
             debts[activity] = max(0.0, debts[activity] - wait * weight)
         return chosen
+
+    def _workers_come_first(self) -> bool:
+        """The last free slot is open to all. So is one turn in each round, for slots may never fill up."""
+        slots = self._policy.slots
+        self._served = (self._served + 1) % slots if slots - len(self._running) > 1 else 0
+        return self._served > 0
 
     def _advance(self, turn: _Turn) -> None:
         """Let the activity go on until it waits for a solver or ends its turn."""
