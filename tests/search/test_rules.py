@@ -40,15 +40,21 @@ def test_the_selection_rule_decides_and_sees_what_came_of_it():
 
 @pytest.mark.parametrize("verdict", [True, False])
 def test_the_acceptance_rule_sees_worse_solutions_and_decides_on_them(verdict):
-    moves, bases = [], []
+    moves, worse, bases = [], [], []
 
     def spy(state):
-        bases.append(state.incumbent)
+        if worse:
+            bases.append(state.incumbent)
         return state.ordered_by(np.zeros(MODEL.n_vars))
 
-    result = solve(accept=lambda move: moves.append(move) or verdict, neighborhoods=[spy], iterations=16)
-    worse = [move for move in moves if move.cost > move.current]
-    assert worse
+    def rule(move):
+        moves.append(move)
+        if move.cost > move.current:
+            worse.append(move)
+        return verdict
+
+    result = solve(accept=rule, neighborhoods=[spy], iterations=50, on_sub_mip=lambda _: bool(bases))
+    assert bases
     assert all(prins.check(MODEL, m.x).feasible and m.cost == -MODEL.evaluate(m.x) >= m.best for m in moves)
     assert any(base is move.x for base in bases for move in worse) == verdict
     assert 0 < moves[0].progress <= moves[-1].progress <= 1
@@ -90,8 +96,9 @@ def test_a_class_constructs_on_the_users_own_variables_for_any_method():
     ],
 )
 def test_a_broken_rule_is_named_and_the_search_goes_on(keyword, rule, words, caplog):
-    result = solve(**{keyword: rule}, iterations={"select": 2, "accept": 12, "construct": 0}[keyword])
-    assert result.stop_reason != "failure"
+    iterations = 0 if keyword == "construct" else 50
+    result = solve(**{keyword: rule}, iterations=iterations, on_sub_mip=lambda _: "failed" in caplog.text)
+    assert result.stop_reason in ("iterations", "callback", "proof")
     assert f"{keyword}=<lambda> failed" in result.message
     assert words in result.message
     assert caplog.text.count("going on without it") == 1
