@@ -12,7 +12,15 @@ from numpy.typing import ArrayLike
 from prins.arrays import Bools, Floats, Ints, frozen
 from prins.errors import InputError
 from prins.sparse import sparse
-from prins.validation import DistinctNames, as_matrix, as_names, as_vector, freeze_sparse, fresh_names
+from prins.validation import (
+    DistinctNames,
+    JoinedNames,
+    as_matrix,
+    as_names,
+    as_vector,
+    freeze_sparse,
+    fresh_names,
+)
 
 if TYPE_CHECKING:
     from prins.constraints import Indicator, Sos
@@ -44,8 +52,8 @@ class Model:
     sos: tuple[Sos, ...] = ()
     indicators: tuple[Indicator, ...] = ()
     _semi: Bools | None = None
-    _var_names: tuple[str, ...] | None
-    _row_names: tuple[str, ...] | None
+    _var_names: DistinctNames | JoinedNames | None
+    _row_names: DistinctNames | JoinedNames | None
 
     def __init__(
         self,
@@ -60,8 +68,8 @@ class Model:
         maximize: bool = False,
         constant: float = 0.0,
         name: str = "",
-        var_names: Sequence[str] | None = None,
-        row_names: Sequence[str] | None = None,
+        var_names: Sequence[str] | JoinedNames | None = None,
+        row_names: Sequence[str] | JoinedNames | None = None,
         sos: Iterable[Sos] = (),
         indicators: Iterable[Indicator] = (),
         semi: ArrayLike = False,
@@ -140,11 +148,11 @@ class Model:
 
     @cached_property
     def var_names(self) -> tuple[str, ...]:
-        return self._var_names or tuple(f"x{j}" for j in range(self.n_vars))
+        return _as_tuple(self._var_names) or tuple(f"x{j}" for j in range(self.n_vars))
 
     @cached_property
     def row_names(self) -> tuple[str, ...]:
-        return self._row_names or tuple(f"r{i}" for i in range(self.n_rows))
+        return _as_tuple(self._row_names) or tuple(f"r{i}" for i in range(self.n_rows))
 
     @cached_property
     def index(self) -> Mapping[str, int]:
@@ -183,7 +191,7 @@ class Model:
     def with_rows(self, matrix: Any, row_lower: ArrayLike = -np.inf, row_upper: ArrayLike = np.inf) -> Model:
         """This model with further rows. They are named by their positions."""
         added = Model(self.objective, matrix, row_lower, row_upper)
-        if (names := self._row_names) is not None:
+        if (names := _as_tuple(self._row_names)) is not None:
             positions = range(self.n_rows, self.n_rows + added.n_rows)
             names = DistinctNames((*names, *fresh_names("r", positions, names)))
         return self.replace(
@@ -238,6 +246,10 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.summary}>"
+
+
+def _as_tuple(names: DistinctNames | JoinedNames | None) -> DistinctNames | None:
+    return names.decoded if isinstance(names, JoinedNames) else names
 
 
 def _bound(label: str, values: ArrayLike, length: int, wrong_infinity: float) -> Floats:

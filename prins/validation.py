@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,30 @@ from prins.sparse import sparse
 
 class DistinctNames(tuple[str, ...]):
     """Names that are known to differ, so that a model need not look at them again."""
+
+
+class JoinedNames:
+    """Distinct names as lines of UTF-8. Few runs ask for them, and they are quick to send to a worker."""
+
+    def __init__(self, lines: bytes, length: int) -> None:
+        self._lines, self._length = lines, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __reduce__(self) -> tuple[type[JoinedNames], tuple[bytes, int]]:
+        return JoinedNames, (self._lines, self._length)
+
+    @cached_property
+    def decoded(self) -> DistinctNames:
+        return DistinctNames(chain.from_iterable(self._batches()))
+
+    def _batches(self) -> Iterator[list[str]]:
+        start = 0
+        while start < len(self._lines):  # between them, other threads get their turn
+            end = self._lines.find(b"\n", min(start + 2**19, len(self._lines) - 1))
+            yield self._lines[start:end].decode().split("\n")
+            start = end + 1
 
 
 def as_floats(label: str, values: object) -> Floats:
@@ -93,12 +119,14 @@ def freeze_sparse(matrix: Any) -> None:
         frozen(part)
 
 
-def as_names(label: str, names: Sequence[str] | None, length: int) -> DistinctNames | None:
+def as_names(
+    label: str, names: Sequence[str] | JoinedNames | None, length: int
+) -> DistinctNames | JoinedNames | None:
     if names is None:
         return None
     if len(names) != length:
         raise InputError(f"{label} has {len(names)} entries, expected {length}")
-    if isinstance(names, DistinctNames):
+    if isinstance(names, DistinctNames | JoinedNames):
         return names
     checked = DistinctNames(map(str, names))
     if len(set(checked)) != length:

@@ -1,8 +1,6 @@
 """The parts of a model while its file is being read."""
 
-import itertools
 from array import array
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,9 @@ from prins.arrays import Bools
 from prins.deadline import checkpoint
 from prins.io.diagnostics import BadFileError, Notes, quoted
 from prins.io.limits import Limits
+from prins.io.numbering import Numbering
 from prins.io.typography import with_plain_spaces
 from prins.sparse import sparse
-from prins.validation import DistinctNames
 
 
 class Draft:
@@ -27,12 +25,19 @@ class Draft:
         self.by_glpk = all(label in preamble for label in (b"Problem:", b"Class:", b"Non-zeros:", b"Format:"))
         self.name = ""
         self.maximize = False
-        self.columns: dict[bytes, int] = {}
-        self.rows: dict[bytes, int] = {}
+        self.column_names, self.row_names = Numbering(), Numbering()
         self.entry_rows, self.entry_columns, self.entry_values = array("i"), array("i"), array("d")
 
+    @property
+    def columns(self) -> dict[bytes, int]:
+        return self.column_names.as_dict()
+
+    @property
+    def rows(self) -> dict[bytes, int]:
+        return self.row_names.as_dict()
+
     def row(self, name: bytes) -> int:
-        row = self.rows.get(name)
+        row = self.row_names.as_dict().get(name)
         if row is None:
             raise BadFileError(f"unknown row {quoted(name)}: it is not declared under ROWS")
         return row
@@ -53,7 +58,7 @@ class Draft:
     def warn_of_columns(self, concerned: Bools, message: str) -> None:
         """Warn if any column is concerned, with the first one's name in the message."""
         if concerned.any():
-            self.notes.warn(message, next(itertools.islice(self.columns, int(concerned.argmax()), None)))
+            self.notes.warn(message, self.column_names.name(int(concerned.argmax())))
 
 
 def assemble(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
@@ -63,15 +68,3 @@ def assemble(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> An
     matrix = sparse.coo_array(entries, shape=shape).tocsr()
     checkpoint()
     return matrix
-
-
-def decoded(distinct_names: Iterable[bytes]) -> DistinctNames:
-    """The names in a form that a Model does not check again, which would stall other threads."""
-
-    def batches() -> Iterator[list[str]]:
-        names = iter(distinct_names)
-        while batch := list(itertools.islice(names, 50_000)):
-            checkpoint()
-            yield b"\n".join(batch).decode().split("\n")
-
-    return DistinctNames(itertools.chain.from_iterable(batches()))

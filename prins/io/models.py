@@ -69,7 +69,7 @@ def _parse(chunks: Iterator[Chunk], limits: Limits, notes: Notes) -> Model:
     draft = Draft(limits, notes, preamble)
     try:
         model = reader(itertools.chain([first], chunks), draft)
-        column = draft.columns.get(CONSTANT.encode())
+        column = draft.column_names.find(CONSTANT.encode())
         return model if column is None else without_constant_variable(model, column)
     except InputError as error:  # such as repeated coefficients whose sum overflows
         raise BadFileError(str(error)) from None

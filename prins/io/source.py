@@ -17,7 +17,7 @@ from prins.io.limits import Limits, enforce
 from prins.io.output import FilePath
 
 # Small enough to stay in the processor's cache, and for other threads to get their turn.
-CHUNK_BYTES = 2**18
+CHUNK_BYTES = 2**19
 
 _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\0"}
 _ARCHIVES = {
@@ -83,7 +83,7 @@ def read_chunks(path: FilePath, limits: Limits, notes: Notes) -> Generator[Chunk
                     raise BadFileError("a NUL byte: the file is damaged, or is not text", at)
                 cut = block.rfind(b"\n") + 1
                 if cut:
-                    text = b"".join((unfinished, block[:cut]))
+                    text = b"".join((unfinished, memoryview(block)[:cut]))
                     unfinished.clear()
                     n_lines = _count_lines(text, line, limits)
                     yield _as_utf8(Chunk(line, text), notes)

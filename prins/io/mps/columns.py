@@ -1,12 +1,13 @@
 """The COLUMNS section."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from prins.arrays import Bools, Ints
+from prins.arrays import Bools
 from prins.io.diagnostics import BadFileError, quoted
 from prins.io.draft import Draft
 from prins.io.limits import enforce
-from prins.io.mps.block import Block, Words, number_on
+from prins.io.mps.block import Block, Words
 from prins.io.mps.special import OrderedSets
 from prins.io.numbers import finite, parse_number
 
@@ -22,6 +23,7 @@ class Columns:
         self.marked = bytearray()  # for each column, whether it stands between integer markers
         self.n_free_entries = 0  # those in N rows, which are not the matrix's
         self.is_free_row = bytearray()
+        self._marker_search = 0, False  # among how many rows, and whether one is named like a marker
 
     def read_line(self, words: list[bytes], line: int) -> None:
         """Take one line. Nothing changes if it is refused."""
@@ -65,40 +67,51 @@ class Columns:
             self.among_integers = _OPENS_INTEGERS[kind]
 
     def read_block(self, block: Block) -> None:
-        draft, first = self._draft, block.first
-        is_marker = np.zeros(len(first), bool)
-        if block.holds(_MARKER) and _MARKER not in draft.rows:
-            is_marker = block.words(first + 1).indices(_MARKER.__eq__).astype(bool) & (block.counts == 3)
-        kinds = block.words(first[is_marker] + 2).tolist()
-        states = np.array([self.among_integers, *map(_OPENS_INTEGERS.__getitem__, kinds)])
-        n_pairs, row_names, values = block.pairs(~is_marker)
-        rows = row_names.indices(draft.rows.__getitem__)
+        draft = self._draft
+        is_data, marked, among_integers = self._markers(block)
+        n_pairs, row_names, values = block.pairs(is_data)
+        rows = row_names.numbers_in(draft.row_names)
         if np.isinf(values).any():
             raise ValueError
 
         if len(rows):
-            columns = self._add_columns(
-                block.words(first[~is_marker]), states[np.cumsum(is_marker)][~is_marker]
-            )
+            columns = self._add_columns(block.words(block.first[is_data]), marked)
             draft.entry_rows.frombytes(rows.astype(np.int32).tobytes())
-            draft.entry_columns.frombytes(np.repeat(columns, n_pairs).astype(np.int32).tobytes())
+            draft.entry_columns.frombytes(
+                (columns if len(rows) == len(columns) else np.repeat(columns, n_pairs)).tobytes()
+            )
             draft.entry_values.frombytes(values.tobytes())
-            self.n_free_entries += int(np.count_nonzero(np.frombuffer(self.is_free_row, bool)[rows]))
-        self.among_integers = bool(states[-1])
+            self.n_free_entries += int(np.count_nonzero(np.frombuffer(self.is_free_row, bool).take(rows)))
+        self.among_integers = among_integers
 
-    def _add_columns(self, names: Words, marked: Bools) -> Ints:
+    def _markers(self, block: Block) -> tuple[Bools | slice, Bools, bool]:
+        """Which lines are no markers, which of those are among integers, and whether the next one is."""
+        if not block.holds(_MARKER) or self._is_marker_a_row():
+            return slice(None), np.full(len(block.first), self.among_integers), self.among_integers
+        is_marker = block.words(block.first + 1).are(_MARKER) & (block.counts == 3)
+        kinds = block.words(block.first[is_marker] + 2).tolist()
+        states = np.array([self.among_integers, *map(_OPENS_INTEGERS.__getitem__, kinds)])
+        return ~is_marker, states[np.cumsum(is_marker)][~is_marker], bool(states[-1])
+
+    def _is_marker_a_row(self) -> bool:
+        rows = self._draft.row_names
+        if self._marker_search[0] != len(rows):
+            self._marker_search = len(rows), rows.find(_MARKER) is not None
+        return self._marker_search[1]
+
+    def _add_columns(self, names: Words, marked: Bools) -> NDArray[np.int32]:
         """The column of each line, provided that each column's lines follow one another."""
-        known, is_new = self._draft.columns, names.changes()
-        new = names.tolist(is_new)
-        last = new[-1]
-        if new[0] == self._current:
-            if known[new.pop(0)] != len(known) - 1 or marked[0] != self.marked[-1]:
+        known, is_new = self._draft.column_names, names.changes()
+        first, last = names[np.array([0, -1])].tolist()
+        if first == self._current:
+            if first != known.name(len(known) - 1) or marked[0] != self.marked[-1]:
                 raise ValueError
             is_new[0] = False
         if ((marked[1:] != marked[:-1]) & ~is_new[1:]).any():
             raise ValueError
-        columns: Ints = len(known) - 1 + np.cumsum(is_new)
-        number_on(known, new)
-        self.marked += marked[is_new].tobytes()
+        new = np.flatnonzero(is_new)
+        numbers = np.arange(len(known) - 1, len(known) + len(new), dtype=np.int32)
+        names[new].add_to(known)
+        self.marked += marked[new].tobytes()
         self._current = last
-        return columns
+        return np.repeat(numbers, np.diff(np.concatenate([[0], new, [len(is_new)]])))

@@ -1,21 +1,21 @@
 """What the sections of an MPS file say, and the model that they add up to."""
 
-import itertools
 import re
 
 import numpy as np
 
 from prins.io.diagnostics import BadFileError, quoted, unsupported
-from prins.io.draft import Draft, assemble, decoded
-from prins.io.mps.block import Block, number_on
+from prins.io.draft import Draft, assemble
+from prins.io.mps.block import Block
 from prins.io.mps.bounds import Bounds
 from prins.io.mps.columns import Columns
 from prins.io.mps.special import Indicators, OrderedSets
 from prins.io.mps.vectors import RowSides
+from prins.io.numbering import Numbering
 from prins.io.typography import with_plain_spaces
 from prins.model import Model
 
-_ROW_TYPES = {kind: ord(kind) for kind in (b"N", b"L", b"G", b"E")}
+_ROW_TYPES = (b"N", b"L", b"G", b"E")
 _SENSE = re.compile(rb"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 _PULP_SENSE = re.compile(rb"^\s*\*\s*SENSE\s*:\s*MAX", re.IGNORECASE | re.MULTILINE)
 
@@ -62,17 +62,17 @@ class Content:
         self.columns.is_free_row.append(kind == b"N")
 
     def read_rows(self, block: Block) -> None:
-        kinds = block.words(block.first).indices(_ROW_TYPES.__getitem__).astype(np.uint8)
-        number_on(self._draft.rows, block.words(block.first + 1).tolist())
+        kinds = np.array(_ROW_TYPES).take(block.words(block.first).numbers_in(Numbering(_ROW_TYPES)))
+        block.words(block.first + 1).add_to(self._draft.row_names)
         self._kinds += kinds.tobytes()
-        self.columns.is_free_row += (kinds == ord("N")).tobytes()
+        self.columns.is_free_row += (kinds == b"N").tobytes()
 
     def model(self) -> Model:
         draft, objective = self._draft, self._objective_row()
         row_lower, row_upper, constant = self.sides.resolve(bytes(self._kinds), objective)
-        marked = np.frombuffer(self.columns.marked.ljust(len(draft.columns), b"\0"), bool)
+        shape = len(draft.row_names), len(draft.column_names)
+        marked = np.frombuffer(self.columns.marked.ljust(shape[1], b"\0"), bool)
         lower, upper, integer, semi = self.bounds.resolve(marked)
-        shape = len(draft.rows), len(draft.columns)
         matrix = assemble(draft.entry_values, draft.entry_rows, draft.entry_columns, shape)
         if matrix.nnz < len(draft.entry_values):
             draft.notes.warn("some coefficients are given more than once, and are summed")
@@ -92,23 +92,23 @@ class Content:
             maximize=self._maximizes(),
             constant=constant,
             name=draft.name,
-            var_names=decoded(draft.columns),
-            row_names=decoded(itertools.compress(draft.rows, is_constraint.tolist())),
+            var_names=draft.column_names.joined(),
+            row_names=draft.row_names.joined(left_out=np.flatnonzero(~is_constraint)),
             sos=sets,
             indicators=list(self.indicators.resolve(is_constraint)),
             semi=semi,
         )
 
     def _objective_row(self) -> int | None:
-        rows, row = self._draft.rows, self._kinds.find(b"N")
+        row = self._kinds.find(b"N")
         if self._objective_name:
-            name, line = self._objective_name
+            (name, line), rows = self._objective_name, self._draft.rows
             if name not in rows or self._kinds[rows[name]] != ord("N"):
                 raise BadFileError(f"the objective {quoted(name)} is not an N row", line)
             row = rows[name]
         if self._kinds.count(b"N") > 1:
             message = "of several N rows, {} is the objective; the others constrain nothing and are left out"
-            self._draft.notes.warn(message, next(itertools.islice(rows, row, None)))
+            self._draft.notes.warn(message, self._draft.row_names.name(row))
         return row if row >= 0 else None
 
     def _maximizes(self) -> bool:

@@ -53,7 +53,7 @@ class Sets:
     def add_block(self, names: Words, n_entries: Ints | int, keys: Ints, values: Floats, lines: Ints) -> None:
         """`names`, `n_entries` and `lines` have an item for each line, and the others one for each entry."""
         is_new = names.changes()
-        numbers = [self._numbers.setdefault(name, len(self._numbers)) for name in names.tolist(is_new)]
+        numbers = [self._numbers.setdefault(name, len(self._numbers)) for name in names[is_new].tolist()]
         sets = np.repeat(np.array(numbers)[np.cumsum(is_new) - 1], n_entries)
         self._entries.frombytes(np.column_stack([sets, keys, values, np.repeat(lines, n_entries)]).tobytes())
 
@@ -93,7 +93,7 @@ class RowSides:
 
     def _read_block(self, sets: Sets, block: Block) -> None:
         n_pairs, names, values = block.pairs()
-        rows = names.indices(self._draft.rows.__getitem__)
+        rows = names.numbers_in(self._draft.row_names)
         sets.add_block(block.words(block.first), n_pairs, rows, values, block.line_numbers)
 
     def _read(self, sets: Sets, words: list[bytes], line: int) -> None:
