@@ -1,20 +1,22 @@
 """The special ordered sets and the indicators of a model while its file is being read."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from __future__ import annotations
 
-from prins.constraints import Sos
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 from prins.errors import InputError
 from prins.io.diagnostics import BadFileError, quoted
 from prins.io.numbers import finite
 
+if TYPE_CHECKING:
+    from prins.constraints import Sos
 
-@dataclass
+
 class SosDraft:
-    kind: int
-    name: bytes
-    line: int
-    weights: dict[int, float] = field(default_factory=dict)  # by column
+    def __init__(self, kind: int, name: bytes, line: int) -> None:
+        self.kind, self.name, self.line = kind, name, line
+        self.weights: dict[int, float] = {}  # by column
 
     def add(self, name: bytes, column: int, weight: float) -> None:
         if column in self.weights:
@@ -24,6 +26,8 @@ class SosDraft:
 
 def finished_sets(drafts: list[SosDraft]) -> Iterator[Sos]:
     for draft in drafts:
+        from prins.constraints import Sos  # few models need it
+
         try:
             yield Sos(draft.kind, draft.weights, list(draft.weights.values()), draft.name.decode())
         except InputError as error:

@@ -1,12 +1,9 @@
 """Where compiled kernels are kept. Never in the installed package, which may be read-only."""
 
-import getpass
 import os
 import tempfile
 from functools import cache
 from pathlib import Path
-
-import platformdirs
 
 
 @cache
@@ -19,9 +16,13 @@ def cache_folder() -> Path | None:
     elif numba_folder:
         preferred = Path(numba_folder) / "prins"
     else:
+        import platformdirs
+
         preferred = platformdirs.user_cache_path("prins")
     if _is_writable(preferred):
         return preferred
+    import getpass
+
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     fallback = Path(tempfile.gettempdir()) / f"prins-cache-{owner}"
     # The cache holds code, so a folder that another user put in the shared place will not do.

@@ -3,7 +3,9 @@
 import hashlib
 import importlib
 import importlib.util
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -52,9 +54,23 @@ def _marker(group: str) -> Path | None:
     """A file name that changes with anything that makes Numba compile again."""
     if (folder := cache_folder()) is None:
         return None
-    digest = hashlib.sha256(toolchain().encode())
-    for package in (__package__, *GROUPS[: GROUPS.index(group) + 1]):
-        spec = importlib.util.find_spec(package)
-        for source in sorted(Path(spec.origin).parent.rglob("*.py")) if spec and spec.origin else ():
-            digest.update(f"{source} {source.stat().st_mtime}".encode())
+    sources = map(_sources, (__package__, *GROUPS[: GROUPS.index(group) + 1]))
+    digest = hashlib.sha256(" ".join([toolchain(), *sources]).encode(errors="replace"))
     return folder / f"{group}-{digest.hexdigest()[:16]}.compiled"
+
+
+@cache
+def _sources(package: str) -> str:
+    """The place of a package, and when each of its modules was changed."""
+    spec = importlib.util.find_spec(package)
+    return " ".join(sorted(_stamps(str(Path(spec.origin).parent)))) if spec and spec.origin else ""
+
+
+def _stamps(folder: str) -> Iterator[str]:
+    """Every run waits for this, and `Path.rglob` takes several times as long."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.endswith(".py"):
+                yield f"{entry.path} {entry.stat().st_mtime}"
+            elif entry.name != "__pycache__" and entry.is_dir(follow_symlinks=False):
+                yield from _stamps(entry.path)

@@ -1,8 +1,8 @@
 """How far a solver's claims about a model can be believed, judging by the model's numbers."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ class Risk(IntEnum):
     HOPELESS = 3  # only exact arithmetic will do
 
 
-@dataclass(frozen=True)
-class Doubt:
+class Doubt(NamedTuple):
     risk: Risk
     advice: str = ""  # names the worst row or variable
     suits_presolve: bool = True  # which works in the user's units, with absolute tolerances

@@ -1,7 +1,7 @@
 """Scaling rows, columns and the objective by powers of two, which changes no digit of the data."""
 
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,8 +20,7 @@ _LARGEST_INTEGER_ROW_UNIT = 2.0**20  # scaling down widens the solver's toleranc
 _NEGLIGIBLE = 1e-7  # of a row's unit: within every solver's tolerance
 
 
-@dataclass(frozen=True)
-class Scaled:
+class Scaled(NamedTuple):
     """A model in the units that suit a solver. Its point `y` is the original's `columns * y`."""
 
     model: Model

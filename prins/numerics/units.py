@@ -4,8 +4,8 @@ Tolerances and scaling are both stated in these units, so neither depends on whe
 in gigabytes. Every unit is a power of two, and is 1 in a well-scaled model.
 """
 
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,8 +21,7 @@ _NOISE = 1e-14  # relative
 _ROUNDS = 6  # of passing units on from variable to variable
 
 
-@dataclass(frozen=True)
-class Units:
+class Units(NamedTuple):
     columns: Floats  # 1 for an integer variable
     rows: Floats  # that of the largest continuous term, or else of the smallest integer one
     heaviest_row: float  # the largest sum of a row's magnitudes

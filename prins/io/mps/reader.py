@@ -30,7 +30,7 @@ _EXTRA_ROWS = {b"LAZYCONS", b"USERCUTS", b"DELAYEDROWS", b"MODELCUTS"}
 _WITH_ARGUMENTS = {*_OPENING, *_EXTRA_ROWS, *_UNSUPPORTED, b"SOS", b"SETS", b"INDICATORS"}
 _HEADINGS = {*_WITH_ARGUMENTS, b"ROWS", b"COLUMNS", b"RHS", b"RANGES", b"BOUNDS", b"ENDATA"}
 _MOST_WORDS = 1000
-_LINES_WITHOUT_KERNELS = 5000  # a small file is read before they are loaded
+_LINES_WITHOUT_KERNELS = 10_000  # a small file is read before they are loaded
 _STAR = ord("*")
 
 _LineReader = Callable[[list[bytes], int], None]
