@@ -25,6 +25,7 @@ from scipy import sparse
 
 import prins
 import prins.io
+from prins.kernels.warm import ensure_compiled
 
 Figures = dict[str, Any]
 MEGABYTE = 10**6
@@ -94,7 +95,7 @@ def peak_memory() -> int:
 
 
 def compare(path: Path, repeats: int) -> Figures:
-    """The best of some first reads by each reader, each in a new process. Imports are not timed."""
+    """The best of some first reads by each reader, each in a new process. Loading the kernels is timed."""
     runs: dict[str, list[Figures]] = {"prins": [], "highspy": []}
     for _ in range(repeats):
         for reader, figures in runs.items():
@@ -155,6 +156,7 @@ def main() -> None:
     if arguments.once:
         print(json.dumps(measure_here(arguments.once, str(arguments.folder))))
         return
+    ensure_compiled()
     arguments.out.mkdir(parents=True, exist_ok=True)
     store, sizes = arguments.out / "results.json", sorted(arguments.sizes)
     paths = [path for name in arguments.models for path in arguments.folder.rglob(f"{name}.mps*")]
