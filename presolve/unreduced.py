@@ -23,16 +23,16 @@ class UnreducedSweep(Sweep):
         self.integer_counts = len(model.integers) - np.cumsum(np.append(0, model.integer[order]))
 
     def reduce(self, n_fixings: int, *, probing: bool = True) -> Presolved:
-        return _Fixed(self._model, self._order[:n_fixings], self._values)
+        return Fixed(self._model, self._order[:n_fixings], self._values)
 
 
-class _Fixed(Presolved):
+class Fixed(Presolved):
     def __init__(self, model: Model, fixed: Ints, values: Floats) -> None:
         self._point, is_free = np.zeros(model.n_vars), np.ones(model.n_vars, dtype=bool)
         self._point[fixed], is_free[fixed] = values[fixed], False
         self.kept = kept = np.flatnonzero(is_free)
         self.infeasible, self.size, self.offset = False, len(kept), model.evaluate(self._point)
-        matrix, used = model.matrix[:, kept], model.activity(self._point)
+        matrix, used = model.columns[:, kept].tocsr(), model.activity(self._point)
         rows = np.flatnonzero(
             np.diff(matrix.indptr)
         )  # a fixing that breaks another row fails the final check

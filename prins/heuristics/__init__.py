@@ -9,3 +9,4 @@ from prins.heuristics.diver import Dive as Dive
 from prins.heuristics.diver import Diver as Diver
 from prins.heuristics.local_search import LocalSearch as LocalSearch
 from prins.heuristics.lp_dive import LpDive as LpDive
+from prins.heuristics.small_mip import SmallMip as SmallMip

@@ -14,9 +14,10 @@ from prins.kernels.entry import entry_module
 from prins.kernels.fallback import OPTIONS
 
 
-def part(function: Any) -> Any:
+def part(function: Any, may_reorder: bool) -> Any:
     """A version of the function for `object_code` and for other parts. Python cannot call it."""
-    return numba.njit(function, no_cpython_wrapper=True, pipeline_class=_PartCompiler, **OPTIONS)
+    options = OPTIONS | {"fastmath": {"reassoc", "contract"} if may_reorder else False}
+    return numba.njit(function, no_cpython_wrapper=True, pipeline_class=_PartCompiler, **options)
 
 
 def object_code(kernel: Any, arguments: tuple[Any, ...], name: str) -> bytes:

@@ -52,8 +52,9 @@ def plain_kernels(plain: bool = True) -> Iterator[None]:
 class Kernel(Generic[_P, _R]):
     """A function that is compiled, or loaded from the cache, at its first call with a kind of arguments."""
 
-    def __init__(self, function: Callable[_P, _R]) -> None:
+    def __init__(self, function: Callable[_P, _R], may_reorder: bool = False) -> None:
         self._function: Any = function
+        self._may_reorder = may_reorder
         self._n_parameters = function.__code__.co_argcount
         self._entries: dict[str, Entry | None] = {}  # by kind of arguments; None leaves them to Numba
         self._recent: list[tuple[Entry, tuple[object, ...]]] = []
@@ -124,7 +125,7 @@ class Kernel(Generic[_P, _R]):
     def _part(self) -> Any:
         from prins.kernels.compiling import part
 
-        return part(self._linked(lambda callee: callee._part))
+        return part(self._linked(lambda callee: callee._part), self._may_reorder)
 
     @cached_property
     def _dispatcher(self) -> Any:
@@ -161,6 +162,11 @@ class Kernel(Generic[_P, _R]):
 def kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
     """Mark a function as an inner loop to compile."""
     return Kernel(function)
+
+
+def vector_kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
+    """A kernel whose sums may be reordered for vector instructions, which changes their last digits."""
+    return Kernel(function, may_reorder=True)
 
 
 @cache

@@ -89,7 +89,7 @@ class State:
         """The integer variables by rising `key`, which has an entry for every variable. Ties are random."""
         keys = per_variable("the key", key, self.model.n_vars)
         shuffled = self.rng.permutation(self.model.integers)
-        return shuffled[np.argsort(keys[shuffled], kind="stable")]
+        return shuffled[np.argsort(keys[shuffled])]
 
 
 # Returns a plan, just an order, or None if it has nothing to propose right now.

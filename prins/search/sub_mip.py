@@ -11,6 +11,7 @@ from prins.backends.base import Backend, Request
 from prins.presolve import Presolved
 from prins.result import Outcome, SubMip
 from prins.search.build_sizes import Sizing
+from prins.search.quick_solver import start_sub_mip
 from prins.search.run import Run, Steps
 from prins.search.sub_problems import SubProblems
 from prins.status import Status
@@ -48,7 +49,7 @@ class Attempt:
         start = None if request.start is None else problem.restrict(request.start)
         request = replace(request, cutoff=problems.cutoff - problem.offset, start=start, proof=False)
 
-        job = self.run.solvers.start(self.backend, problem.model, request, partial(self._take, problem))
+        job = start_sub_mip(self.run, self.backend, problem.model, request, partial(self._take, problem))
         try:
             yield job
         except GeneratorExit:  # the run ends first

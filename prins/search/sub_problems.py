@@ -9,6 +9,7 @@ from prins.arrays import Ints
 from prins.backends.base import Request
 from prins.neighborhoods.plans import CheckedPlan
 from prins.presolve import Presolved, Presolver, Sweep
+from prins.presolve.tail import TailSweep
 from prins.presolve.unreduced import UnreducedSweep, fixed_at
 from prins.result import Probe
 from prins.search.run import Run
@@ -22,6 +23,7 @@ class SubProblems:
     """For short sub-MIPs: their size is the number of integer variables that a quick presolve leaves."""
 
     _probing = False
+    fewest_fixings = 0
 
     def __init__(self, run: Run, plan: CheckedPlan, cutoff: float) -> None:
         self._run, self.plan = run, plan
@@ -82,6 +84,17 @@ class SubProblems:
             [0, len(counts) - 1, *np.searchsorted(-counts, -levels).clip(max=len(counts) - 1)]
         )
         return tuple(Probe(int(n_fix), int(counts[n_fix])) for n_fix in fixings)
+
+
+class TailProblems(SubProblems):
+    """The start of the order is fixed at once, so the time goes with the sub-MIP's size, not the model's."""
+
+    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float, fewest_fixings: int) -> None:
+        self.fewest_fixings = fewest_fixings
+        super().__init__(run, plan, cutoff)
+
+    def _sweep(self) -> Sweep:
+        return TailSweep(self.model, self.plan.order, self.plan.values, self.cutoff, self.fewest_fixings)
 
 
 class UnreducedProblems(SubProblems):

@@ -40,7 +40,7 @@ class Solvers:
         self._deadline, self._in_process, self._executor = deadline, in_process, executor
         self._inbox: queue.SimpleQueue[tuple[Job, float, str, Any]] = queue.SimpleQueue()
         self._running: list[Job] = []
-        self.faults = Faults()
+        self._is_deterministic, self.faults = deterministic, Faults()
         self.pool = Pool(self.faults, reuse=not deterministic)  # a solver may keep state of its own
         self.while_waiting: Callable[[], None] = lambda: None  # may end the run
         self.after_each_report: Callable[[], None] = lambda: None  # this too
@@ -79,6 +79,14 @@ class Solvers:
         if executor is not None:  # its clock may be another machine's, so it gets the time limit alone
             return self._send_to_executor(executor, job, (bare, request, inf))
         return self._send(job, tasks.solve, (bare, request, time.monotonic() + left))
+
+    def solve_here(self, backend: Backend, model: Model, request: Request) -> Job:
+        """For a solver of our own, which needs neither a process nor a harness. The job is done."""
+        self._deadline.check()
+        job = Job(backend, min(request.time_limit, self._deadline.left), None)
+        answer = backend.solve(model, request if self._is_deterministic else replace(request, time_limit=job.time_limit))
+        job.finish(time.monotonic(), tasks.Reply(answer, job.seconds))
+        return job
 
     def solve(
         self,

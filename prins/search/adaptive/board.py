@@ -50,6 +50,7 @@ class Board:
         self.cores = run.options.cores if can_spread else 1
         self.walk, self.near_misses = Walk(run, self.clock), NearMisses(run)
         self.backends, self.sizes = BackendChoice(run), SizeControl(run.options)
+        self.quick_sizes = SizeControl(run.options)
         self.awaits_presolve = "presolve" in tuning.seeking
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
@@ -101,7 +102,9 @@ class Board:
             self.take(verdict.x, source, base, best)
         return verdict.is_solution
 
-    def take(self, found: Floats, source: str, base: Floats | None, best_before: float) -> float:
+    def take(
+        self, found: Floats, source: str, base: Floats | None, best_before: float, account: str | None = None
+    ) -> float:
         """Move the walk to a checked solution if it is no worse, and credit the gain, which is returned."""
         cost = self.run.model.evaluate(found)
         if base is not None:
@@ -110,13 +113,20 @@ class Board:
         if self.walk.progress(best_before, cost):
             self.drought = 0.0
         gain = self.walk.progress(before, cost) if before < inf else 0.0
-        self.ledger.credit(source, gain)
+        self.ledger.credit(account or source, gain)
         return gain
 
     def post_near_miss(self, x: Floats, source: str, keep: bool = True) -> None:
         if (gain := self.near_misses.add(x, keep)) and self.is_seeking:
             self.drought = 0.0
             self.ledger.credit(source, gain)
+
+    def quick_request(self, preparing: float) -> Request:
+        """The limits of a sub-MIP for our own solver, given the seconds that it took to prepare."""
+        tuning = self.tuning
+        shortest = max(tuning.shortest_quick_sub_mip, tuning.quick_solving_per_preparing * preparing)
+        limit = self.clock.limit(shortest + tuning.lengthening / 8 * self.walk.stuck_for)
+        return replace(limit, seed=self.run.seed())
 
     def request(self, length: float = 1.0) -> Request:
         """The limits of a sub-MIP, or of one `length` times as long."""

@@ -7,12 +7,12 @@ from math import inf
 
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board, Fact
-from prins.search.adaptive.tuning import Claim
+from prins.search.adaptive.tuning import QUICK, Claim
 
 SOLVER, COMPILER = "whole model", "compiler"
 OPTIONAL = {  # by their names in the option `heuristics`
     name.lower().replace(" ", "_"): name
-    for name in ("local search", "dive", "LP dive", "repair", "kick", SOLVER)
+    for name in ("local search", "dive", "LP dive", "repair", "kick", QUICK, SOLVER)
 }
 
 
@@ -30,7 +30,7 @@ class Policy:
         return max(1, self._cores - self._board.run.compiler.is_busy)
 
     def admits(self, activity: Activity) -> bool:
-        if not self._board.is_seeking and activity.group is None and activity.name in self._off:
+        if not self._board.is_seeking and (activity.group or activity.name) in self._off:
             return False
         if activity.name == "kick" and activity.group is None and self._board.walk.is_ruled:
             return False  # it would move the walk without asking the rule
@@ -49,13 +49,13 @@ class Policy:
         board, members, weights = self._board, Counter(activity.group for activity in ready), {}
         for activity in ready:
             if (claim := self._claim(activity)) is not None and board.clock.now >= claim.after:
-                weight = claim.floor + claim.peak * board.ledger.promise(activity.name, claim.patience)
+                weight = claim.floor + claim.peak * board.ledger.promise(activity.account, claim.patience)
                 weights[activity] = weight / (members[activity.group] if activity.group else 1)
         return weights
 
     def charge(self, activity: Activity, seconds: float) -> None:
         board = self._board
-        board.ledger.charge(activity.name, seconds)
+        board.ledger.charge(activity.account, seconds)
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)
@@ -74,7 +74,7 @@ class Policy:
             return 0.0
         dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + 0.25)), self._sight()
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
-        least = tuning.least_share + tuning.hopeful_share * hope
+        least = tuning.least_share + tuning.hopeful_share * hope * dryness
         least *= board.run.can_pause  # otherwise each turn begins at the root again
         reasons = max(sight, tuning.hopeful_sight * hope**0.5, board.ledger.standing(SOLVER))
         urge = max(dryness * reasons, self._nearness(tuning.near_gap / 20))

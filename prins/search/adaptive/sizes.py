@@ -44,13 +44,14 @@ class SizeControl:
         """buildSizes, begun where the sweep and the earlier calls expect the answer."""
         counts = problems.counts
         if self._options.size_measure == "unfixed":
-            n_fix = int(np.clip(problems.size(0) - wanted, 0, len(counts) - 1))
+            n_fix = int(np.clip(problems.size(0) - wanted, problems.fewest_fixings, len(counts) - 1))
             return build_sizes(problems, wanted, n_fix, self._options, n_fix)
         expected = wanted * self._overcount
         levels = [_BRACKET * expected, expected, max(wanted, expected / _BRACKET)]
-        last = max(0, problems.sweep.feasible_up_to)
-        low, first, high = np.searchsorted(-counts, np.negative(levels)).clip(max=last).tolist()
-        if first > 0 and counts[first] < expected / _BRACKET:  # one fixing takes the count far below
+        least = problems.fewest_fixings
+        last = max(least, problems.sweep.feasible_up_to)
+        low, first, high = np.searchsorted(-counts, np.negative(levels)).clip(least, last).tolist()
+        if first > least and counts[first] < expected / _BRACKET:  # one fixing takes the count far below
             first, low = first - 1, min(low, first - 1)
         sizing = build_sizes(problems, wanted, high, self._options, low, first)
         nearest = min(sizing.probes, key=lambda probe: (abs(probe.size - wanted), probe.fixings))

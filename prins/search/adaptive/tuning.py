@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-NEIGHBORHOODS, OTHER_BACKENDS = "neighborhoods", "other backends"  # the members of each share one claim
+# The members of each of these groups share one claim.
+NEIGHBORHOODS, QUICK, OTHER_BACKENDS = "neighborhoods", "quick search", "other backends"
 
 
 class Claim(NamedTuple):
@@ -34,6 +35,8 @@ class Tuning:
     compiler_share: float = 0.25  # of a single core
     compiling_needs: float = 40.0  # left on a single core; with less, hardly a kernel would be finished
 
+    shortest_quick_sub_mip: float = 0.02
+    quick_solving_per_preparing: float = 2.0
     shortest_sub_mip: float = 0.3
     lengthening: float = 0.04  # seconds more for a sub-MIP, for each second without progress
     solving_per_preparing: float = 6.0  # on a large model, sizing must not take most of the time
@@ -68,7 +71,8 @@ DEFAULT = Tuning(
         "LP dive": Claim(0.01, 6, patience=5),
         "repair": Claim(0.01, 1.5, patience=2),
         "LP": Claim(0.3),
-        NEIGHBORHOODS: Claim(1.4, 14),
+        QUICK: Claim(1.4, 14),
+        NEIGHBORHOODS: Claim(1.4, 14, after=1.5),
         "kick": Claim(1),
     },
 )

@@ -23,7 +23,7 @@ class Walk:
         self._previous: Floats | None = None  # where it was before the last new incumbent
         self._cost = self._best_cost = inf
         self._improved_at = self._best_at = 0.0
-        self.failures = 0  # sub-MIPs since it last improved or jumped
+        self.failures = 0.0  # sub-MIPs since it last improved or jumped
 
     @property
     def x(self) -> Floats:

@@ -5,7 +5,7 @@ from prins.search.adaptive.activities.elastic_repair import ElasticRepair
 from prins.search.adaptive.activities.first_solution import Pump, Rounding
 from prins.search.adaptive.activities.kick import Kick
 from prins.search.adaptive.activities.local_improvement import LocalImprovement
-from prins.search.adaptive.activities.neighborhood_search import NeighborhoodSearch
+from prins.search.adaptive.activities.neighborhood_search import NeighborhoodSearch, QuickSearch
 from prins.search.adaptive.activities.preparation import Compiling, RootPresolve
 from prins.search.adaptive.activities.relaxations import ExactRelaxation, RoughRelaxation
 from prins.search.adaptive.activity import Activity
@@ -28,6 +28,7 @@ def activities(board: Board) -> list[Activity]:
     )
     return [
         *(activity(board) for activity in first),
+        *under_selection(board, [QuickSearch(board, name) for name in board.run.neighborhoods]),
         *under_selection(board, [NeighborhoodSearch(board, name) for name in board.run.neighborhoods]),
         *(activity(board) for activity in (ExactRelaxation, Pump, Kick)),
         *(OtherSolve(board, backend) for backend in board.run.working_backends()[1:]),

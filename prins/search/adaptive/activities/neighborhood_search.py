@@ -4,8 +4,9 @@ from dataclasses import replace
 from math import inf
 
 from prins.arrays import Floats
-from prins.backends.base import Request
+from prins.backends.base import Backend, Request
 from prins.kernels import plain_kernels
+from prins.neighborhoods.continuous import fixing_far_continuous
 from prins.neighborhoods.penalties import fixing_penalties_last
 from prins.neighborhoods.plans import CheckedPlan
 from prins.neighborhoods.registry import DEFAULTS, WITH_KERNELS
@@ -13,35 +14,35 @@ from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
 from prins.search.adaptive.sizes import SizeControl, resizing
-from prins.search.adaptive.tuning import NEIGHBORHOODS
+from prins.search.adaptive.tuning import NEIGHBORHOODS, QUICK
 from prins.search.proposals import propose
+from prins.search.quick_solver import QUICK_SOLVER
 from prins.search.run import Steps
 from prins.search.sub_mip import Attempt
-from prins.search.sub_problems import SubProblems, UnreducedProblems
+from prins.search.sub_problems import SubProblems, TailProblems, UnreducedProblems
 
 
 class NeighborhoodSearch(Activity):
+    """Its sub-MIPs go to a backend."""
+
     group = NEIGHBORHOODS
     is_concurrent = True
+    _continuous_per_integer = 60.0
 
     def __init__(self, board: Board, name: str) -> None:
         super().__init__(board)
         self.name, self.needs = name, Fact.NEIGHBORHOOD_KERNELS if name in WITH_KERNELS else Fact(0)
         self._sizes = SizeControl(self.run.options, board.sizes)
         self._rests_until, self._refusals = 0.0, 0
+        self._unfixed_per_size = 4.0  # of the recent sub-MIPs
 
     def has_work(self) -> bool:
         return self.name in self.run.neighborhoods and self.board.clock.now >= self._rests_until
 
     def work(self) -> Steps[None]:
         board, run = self.board, self.run
-        backend, began, base, best = (
-            board.backends.choose(),
-            board.clock.now,
-            board.walk.x,
-            run.incumbents.cost,
-        )
-        reach = board.backends.reach(backend)
+        began, base, best = board.clock.now, board.walk.x, run.incumbents.cost
+        backend, reach = self._solver()
         attempt = Attempt(run, self.name, backend, wanted := max(1, int(self._sizes.wanted * reach)))
         with plain_kernels(Fact.NEIGHBORHOOD_KERNELS not in board.facts):  # a user's may call ours
             plan = propose(run, self.name, run.state(base))
@@ -49,24 +50,19 @@ class NeighborhoodSearch(Activity):
             self._refusals += 1
             self._rests_until = board.clock.now + 0.1 * self._refusals
             return
-        request, cutoff = self._terms(plan, base)
-        likely_free = plan.order[-wanted:]
-        if self.name in DEFAULTS:  # a user's order is taken as it is
-            plan = fixing_penalties_last(plan, run.model)
+        start, cutoff = self._terms(plan, base)
         if board.walk.wants_forced_change():
             from prins.search.adaptive.acceptance import with_forced_change
 
-            plan = with_forced_change(plan, base, likely_free, run.rng)
-            request, cutoff = replace(request, start=None), inf
-        can_presolve = Fact.PRESOLVE_KERNELS in board.facts
-        problems = (SubProblems if can_presolve else UnreducedProblems)(run, plan, cutoff)
+            plan, start, cutoff = with_forced_change(plan, base, plan.order[-wanted:], run.rng), None, inf
+        problems = self._problems(plan, cutoff, wanted)
         sizing = self._sizes.size(problems, wanted)
-        board.preparations.append(board.clock.now - began)
+        request = replace(self._request(board.clock.now - began), start=start)
 
-        record = yield from attempt.solve(problems, sizing, replace(request, lean=can_presolve))
+        record = yield from attempt.solve(problems, sizing, request)
 
-        board.walk.failures += 1
-        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base, best)
+        board.walk.failures += self._weight_of_a_failure
+        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base, best, self.account)
         factor = resizing(request, record.solver_seconds, attempt.is_solved, gain > 0)
         tried = problems.size(record.fixings) if run.options.size_measure == "unfixed" else record.size
         if record.outcome == "failed":
@@ -74,21 +70,78 @@ class NeighborhoodSearch(Activity):
         elif factor > 1 and 0 < tried < 0.5 * wanted and record.fixings > 0:
             factor = 1.1  # the sizing fell short, which says little about the wanted size
         self._sizes.adapt(factor, tried / reach, len(run.model.integers))
-        if record.solver_seconds > 0:
+        unfixed_per_size = (len(problems.plan.order) - record.fixings) / max(tried, wanted / 3)
+        self._unfixed_per_size = max(1.0, unfixed_per_size, 0.8 * self._unfixed_per_size)
+        if record.solver_seconds > 0 and backend is not QUICK_SOLVER:
             seconds = board.clock.now - began - attempt.waited if board.clock.is_real else TURN_SECONDS
             board.backends.learn(backend, factor, gain, seconds)
-        if attempt.is_solved and problems.model is run.model:
+        if attempt.is_solved and problems.model is run.model and problems.plan.order.size <= run.model.integers.size:
             share = 1.0 if record.fixings == 0 else record.size / max(1, len(board.model.integers))
             board.solved_share = max(board.solved_share, min(1.0, share))
         run.record(record)
 
-    def _terms(self, plan: CheckedPlan, base: Floats) -> tuple[Request, float]:
-        """The request and the cutoff of a sub-MIP around the walk's solution."""
-        run, tuning, request, cost = self.run, self.board.tuning, self.board.request(), self.board.walk.cost
+    _weight_of_a_failure = 1.0
+
+    def _solver(self) -> tuple[Backend, float]:
+        backend = self.board.backends.choose()
+        return backend, self.board.backends.reach(backend)
+
+    def _request(self, preparing: float) -> Request:
+        self.board.preparations.append(preparing)
+        return replace(self.board.request(), lean=Fact.PRESOLVE_KERNELS in self.board.facts)
+
+    def _terms(self, plan: CheckedPlan, base: Floats) -> tuple[Floats | None, float]:
+        """The start and the cutoff of a sub-MIP around the walk's solution."""
+        run, tuning, cost = self.run, self.board.tuning, self.board.walk.cost
         strict, loose = run.incumbents.cutoff_below(cost), cost + run.incumbents.tie(cost)
         if not plan.keeps_incumbent or plan.objective is not None:
-            return request, strict
+            return None, strict
         draw = run.rng.random()
         if tuning.warm_share < draw < tuning.warm_share + tuning.equal_share:
-            return request, loose
-        return replace(request, start=base), loose if draw <= tuning.warm_share else strict
+            return None, loose
+        return base, loose if draw <= tuning.warm_share else strict
+
+    def _problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
+        run, is_ours = self.run, self.name in DEFAULTS  # a user's order is taken as it is
+        if is_ours:
+            plan = fixing_penalties_last(plan, run.model)
+        if Fact.PRESOLVE_KERNELS not in self.board.facts:
+            return UnreducedProblems(run, plan, cutoff)
+        n_unfixed = int(1.5 * self._unfixed_per_size * wanted)
+        while plan.keeps_incumbent:
+            near = plan
+            if is_ours and plan.values is self.board.walk.x:
+                n_left = int(self._continuous_per_integer * run.rng.uniform(0.5, 1.5) * max(wanted, 50))
+                near = fixing_far_continuous(plan, run.model, plan.order[-n_unfixed // 2 :], n_left)
+            n_skipped = len(near.order) - min(n_unfixed, len(plan.order))
+            if n_skipped < 0.4 * run.model.n_vars and near is plan:
+                break
+            problems = TailProblems(run, near, cutoff, n_skipped)
+            if problems.counts[n_skipped] >= wanted or n_unfixed >= len(plan.order):
+                return problems
+            n_unfixed *= 3
+        return SubProblems(run, plan, cutoff)
+
+
+class QuickSearch(NeighborhoodSearch):
+    """Its sub-MIPs are solved on the spot, ten times as many in a second."""
+
+    group = QUICK
+    is_concurrent = False
+    _continuous_per_integer = 12.0
+    _weight_of_a_failure = 0.1
+
+    def __init__(self, board: Board, name: str) -> None:
+        super().__init__(board, name)
+        self.needs = Fact.HEURISTIC_KERNELS
+        self._sizes = SizeControl(self.run.options, board.quick_sizes)
+
+    @property
+    def account(self) -> str:
+        return f"{self.name}, quickly"
+
+    def _solver(self) -> tuple[Backend, float]:
+        return QUICK_SOLVER, 1.0
+
+    def _request(self, preparing: float) -> Request:
+        return self.board.quick_request(preparing)

@@ -1,0 +1,70 @@
+"""A plain branch and bound for small sub-MIPs, which is done before a full solver has set itself up."""
+
+import numpy as np
+
+from prins.arrays import Floats
+from prins.feasibility import as_solution
+from prins.heuristics.records import records
+from prins.heuristics.tableau import tableau
+from prins.heuristics.tree import EXHAUSTED, SEARCHING, Tree, branch_and_bound
+from prins.model import Model
+from prins.numerics.objective import cost_step
+
+MOST_ENTRIES = 8_000_000  # of the tableau
+_MOST_NODES = 40_000
+
+
+class SmallMip:
+    """A resumable search without cuts. It proves nothing: it invents missing bounds, and errors add up."""
+
+    def __init__(
+        self, model: Model, cutoff: float = np.inf, guide: Floats | None = None, seed: int = 0
+    ) -> None:
+        self._model, integers, rng = model, model.integers, np.random.default_rng(seed)
+        most_rows = min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + 1
+        sizes = np.abs(np.concatenate([model.row_lower, model.row_upper, () if guide is None else guide]))
+        self._lp, self._scale = tableau(model, most_rows, 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0), rng)
+        bounds = self._lp.variables[integers]
+        self._tree = Tree(
+            records(
+                len(integers),
+                at=integers,
+                lower=np.ceil(bounds["lower"]),
+                upper=np.floor(bounds["upper"]),
+                guide=np.nan if guide is None else guide[integers],
+                **dict.fromkeys(("price", "root_value", "down_rate", "up_rate", "downs", "ups"), 0.0),
+            ),
+            records(_MOST_NODES, parent=0, integer=0, limit=0.0, step=0.0, bound=0.0, estimate=0.0),
+            np.empty(_MOST_NODES, np.int64),
+            np.zeros(model.n_vars),
+            records(
+                1,
+                **dict.fromkeys(("current", "n_open", "n_solved", "n_backtracks"), 0),
+                n_nodes=1,
+                cutoff=cutoff,
+                best_cost=np.inf,
+                root_cost=0.0,
+                usual_rate=0.0,
+                least_gain=0.999 * cost_step(model) or 1e-7,
+            ),
+        )
+        self._outcome = SEARCHING
+
+    @property
+    def is_over(self) -> bool:
+        return self._outcome != SEARCHING
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self._outcome == EXHAUSTED
+
+    @property
+    def best(self) -> Floats | None:
+        """The best solution within the cutoff so far."""
+        if self._tree.totals[0].best_cost == np.inf:
+            return None
+        return as_solution(self._model, self._tree.best * self._scale)
+
+    def run(self, work: int) -> None:
+        if not self.is_over:
+            self._outcome = branch_and_bound(self._tree, self._lp, int(self._lp.totals[0].work + work))
