@@ -9,7 +9,7 @@ from prins.sparse import sparse
 SCALING_PASSES = 30
 
 
-def equilibrated(model: Model) -> tuple[Floats, Floats, "sparse.csc_array[np.float64]"]:
+def equilibrated(model: Model, passes: int = SCALING_PASSES) -> tuple[Floats, Floats, "sparse.csc_array[np.float64]"]:
     """Factors for the rows and columns, and the scaled matrix, whose rows have a largest entry of 1.
 
     Binary variables keep their scale. The others get the one that geometric means suggest, which makes
@@ -24,7 +24,7 @@ def equilibrated(model: Model) -> tuple[Floats, Floats, "sparse.csc_array[np.flo
         logs = np.log(np.abs(matrix.data))
         row_sums = np.bincount(rows, logs, model.n_rows)
         i, j, logs = rows[others], columns[others], logs[others]
-        for _ in range(SCALING_PASSES):
+        for _ in range(passes):
             row_logs = -(row_sums + np.bincount(i, column_logs[j], model.n_rows)) / np.maximum(row_lengths, 1)
             column_logs = -np.bincount(j, logs + row_logs[i], model.n_vars) / np.maximum(column_lengths, 1)
     column_scale = np.exp(column_logs)

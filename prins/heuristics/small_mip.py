@@ -6,7 +6,7 @@ from prins.arrays import Floats
 from prins.feasibility import as_solution
 from prins.heuristics.records import records
 from prins.heuristics.tableau import tableau
-from prins.heuristics.tree import EXHAUSTED, SEARCHING, Tree, branch_and_bound
+from prins.heuristics.tree import EXHAUSTED, NODE, SEARCHING, Tree, branch_and_bound
 from prins.model import Model
 from prins.numerics.objective import cost_step
 
@@ -34,7 +34,7 @@ class SmallMip:
                 guide=np.nan if guide is None else guide[integers],
                 **dict.fromkeys(("price", "root_value", "down_rate", "up_rate", "downs", "ups"), 0.0),
             ),
-            records(_MOST_NODES, parent=0, integer=0, limit=0.0, step=0.0, bound=0.0, estimate=0.0),
+            np.empty(_MOST_NODES, NODE),
             np.empty(_MOST_NODES, np.int64),
             np.zeros(model.n_vars),
             records(

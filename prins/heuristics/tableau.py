@@ -42,8 +42,7 @@ class Tableau(NamedTuple):
 
 def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator) -> tuple[Tableau, Floats]:
     """With no rows yet, and each variable's scale. `reach` stands in for a missing bound."""
-    _, scale, _ = equilibrated(model)
-    scale[model.integer] = 1.0
+    scale = np.where(model.integer, 1.0, 1.0 if model.integer.all() else equilibrated(model, passes=4)[1])
     matrix, n_vars = model.matrix, model.n_vars
     owners = np.repeat(np.arange(model.n_rows), np.diff(matrix.indptr))
     coefficients, largest = matrix.data * scale[matrix.indices], np.full(model.n_rows, 1e-30)

@@ -9,11 +9,15 @@ from prins.heuristics.dual_simplex import HOPELESS, SOLVED, TOO_LARGE, solve_lp
 from prins.heuristics.records import int64
 from prins.heuristics.tableau import NOWHERE, Tableau, drop_column, drop_slack_rows, move_to_bound
 from prins.kernels import kernel
-from prins.presolve.numerics import Record, Records
+from prins.presolve.numerics import Record, Records, record
 
 SEARCHING, EXHAUSTED, GIVEN_UP = range(3)
 WHOLE = 1e-7
 BACKTRACKS = 50  # depth first, between two jumps to the most promising node
+# A node moves one bound of an integer to `limit`, which is `step` from its value at the parent.
+NODE = record(
+    parent=np.int64, integer=np.int64, limit=np.float64, step=np.float64, bound=np.float64, estimate=np.float64
+)
 
 
 class Tree(NamedTuple):

@@ -1,11 +1,16 @@
 """Free some slices along the model's axes, as a planner would: a few nurses, a window of days, or both."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from prins.arrays import Floats, Ints
+from prins.model import Model
 from prins.neighborhoods.base import State
 from prins.neighborhoods.measures import is_huge, weak_spot
 from prins.presolve import Presolver
+
+_DECIDING: WeakKeyDictionary[Model, list[str]] = WeakKeyDictionary()
 
 
 def slices(state: State) -> Ints | None:
@@ -22,15 +27,18 @@ def span(state: State) -> Ints | None:
 
 def _deciding_axes(state: State) -> list[str]:
     """Those of the family that leaves least open when it is fixed: the shifts, and not the penalties."""
-    if "axes" not in state.memory:
-        model, left = state.model, {}
-        if state.axes and not is_huge(model):
+    model = state.model
+    if model not in _DECIDING:
+        axes = {} if is_huge(model) else state.axes
+        families = {axis: np.flatnonzero(model.integer & (positions >= 0)) for axis, positions in axes.items()}
+        distinct = {family.tobytes(): family for family in families.values()}
+        left = dict.fromkeys(distinct, (0, 0))
+        if len(distinct) > 1:
             presolver = Presolver(model)
-            for axis, positions in state.axes.items():
-                family = np.flatnonzero(model.integer & (positions >= 0))
-                left[axis] = presolver.sweep(family, state.incumbent).integer_counts[-1], len(family)
-        state.memory["axes"] = [axis for axis in left if left[axis] == min(left.values())]
-    return list(state.memory["axes"])
+            for key, family in distinct.items():
+                left[key] = presolver.sweep(family, state.incumbent).integer_counts[-1], len(family)
+        _DECIDING[model] = [axis for axis in axes if left[families[axis].tobytes()] == min(left.values())]
+    return _DECIDING[model]
 
 
 def _along(state: State, choices: list[tuple[str, str | None]], is_window: bool) -> Ints | None:

@@ -17,11 +17,6 @@ class Activity(ABC):
     def __init__(self, board: Board) -> None:
         self.board, self.run = board, board.run
 
-    @property
-    def account(self) -> str:
-        """In the ledger."""
-        return self.name
-
     def has_work(self) -> bool:
         return True
 

@@ -103,7 +103,7 @@ class Board:
         return verdict.is_solution
 
     def take(
-        self, found: Floats, source: str, base: Floats | None, best_before: float, account: str | None = None
+        self, found: Floats, source: str, base: Floats | None, best_before: float, group: str | None = None
     ) -> float:
         """Move the walk to a checked solution if it is no worse, and credit the gain, which is returned."""
         cost = self.run.model.evaluate(found)
@@ -113,7 +113,7 @@ class Board:
         if self.walk.progress(best_before, cost):
             self.drought = 0.0
         gain = self.walk.progress(before, cost) if before < inf else 0.0
-        self.ledger.credit(account or source, gain)
+        self.ledger.credit(source, gain, group)
         return gain
 
     def post_near_miss(self, x: Floats, source: str, keep: bool = True) -> None:

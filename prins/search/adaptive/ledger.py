@@ -18,16 +18,23 @@ class Account:
 class Ledger:
     def __init__(self) -> None:
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
+        self.groups: defaultdict[str, Ledger] = defaultdict(Ledger)  # each has an account here too
         self._scale = 0.0  # the size of the recent large gains; early ones would otherwise count for ever
 
-    def credit(self, name: str, gain: float) -> None:
+    def credit(self, name: str, gain: float, group: str | None = None) -> None:
+        if group is not None:
+            self.groups[group].credit(name, gain)
+            name = group
         if gain > 0:
             self._scale = max(gain, _SCALE_MEMORY * self._scale)
             self.accounts[name].reward += max(_LEAST_REWARD, gain / self._scale)
             self.accounts[name].dry_turns = -1  # the turn has yet to be charged
 
-    def charge(self, name: str, seconds: float) -> None:
-        account, memory = self.accounts[name], _MEMORY ** max(0.5, min(4.0, seconds / 0.2))
+    def charge(self, name: str, seconds: float, group: str | None = None) -> None:
+        if group is not None:
+            self.groups[group].charge(name, seconds)
+            name = group
+        account, memory = self.accounts[name], _MEMORY ** min(4.0, 0.1 + seconds / 0.2)
         account.reward *= memory
         account.seconds = memory * account.seconds + seconds
         account.dry_turns += 1

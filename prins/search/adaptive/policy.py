@@ -14,6 +14,7 @@ OPTIONAL = {  # by their names in the option `heuristics`
     name.lower().replace(" ", "_"): name
     for name in ("local search", "dive", "LP dive", "repair", "kick", QUICK, SOLVER)
 }
+_LEAST_PART = 0.1
 
 
 class Policy:
@@ -46,16 +47,21 @@ class Policy:
         return self.solver_cores() if activity.group is None and activity.name == SOLVER else None
 
     def weights(self, ready: Collection[Activity]) -> dict[Activity, float]:
-        board, members, weights = self._board, Counter(activity.group for activity in ready), {}
+        """A group divides its weight among its members, by the same rule."""
+        board, ledger = self._board, self._board.ledger
+        parts = {a: _LEAST_PART + ledger.groups[a.group].promise(a.name) for a in ready if a.group}
+        totals, weights = Counter[str | None](), {}
+        for activity, part in parts.items():
+            totals[activity.group] += part
         for activity in ready:
             if (claim := self._claim(activity)) is not None and board.clock.now >= claim.after:
-                weight = claim.floor + claim.peak * board.ledger.promise(activity.account, claim.patience)
-                weights[activity] = weight / (members[activity.group] if activity.group else 1)
+                weight = claim.floor + claim.peak * ledger.promise(activity.group or activity.name, claim.patience)
+                weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
         return weights
 
     def charge(self, activity: Activity, seconds: float) -> None:
         board = self._board
-        board.ledger.charge(activity.account, seconds)
+        board.ledger.charge(activity.name, seconds, activity.group)
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)

@@ -44,7 +44,7 @@ class Scheduler:
         """The members of a group begin with rising debts, or all others would wait for their first round."""
         members = Counter[str | None]()
         for activity in activities:
-            self._debts[activity] = members[activity.group] * TURN_SECONDS / 4 if activity.group else debt
+            self._debts[activity] = members[activity.group] * TURN_SECONDS / 20 if activity.group else debt
             members[activity.group] += 1
 
     def run(self, until: float = inf) -> None:

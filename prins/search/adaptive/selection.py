@@ -27,10 +27,6 @@ class _Proxy(Activity):
         self.is_concurrent = own.is_concurrent
         self._own, self._by_name, self._rule = own, by_name, self.run.rules["select"]
 
-    @property
-    def account(self) -> str:
-        return self._own.account
-
     def has_work(self) -> bool:
         return self._own.has_work()
 

@@ -55,14 +55,15 @@ class NeighborhoodSearch(Activity):
             from prins.search.adaptive.acceptance import with_forced_change
 
             plan, start, cutoff = with_forced_change(plan, base, plan.order[-wanted:], run.rng), None, inf
+        planned = board.clock.now
         problems = self._problems(plan, cutoff, wanted)
         sizing = self._sizes.size(problems, wanted)
-        request = replace(self._request(board.clock.now - began), start=start)
+        request = replace(self._request(board.clock.now - planned), start=start)
 
         record = yield from attempt.solve(problems, sizing, request)
 
         board.walk.failures += self._weight_of_a_failure
-        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base, best, self.account)
+        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base, best, self.group)
         factor = resizing(request, record.solver_seconds, attempt.is_solved, gain > 0)
         tried = problems.size(record.fixings) if run.options.size_measure == "unfixed" else record.size
         if record.outcome == "failed":
@@ -111,7 +112,7 @@ class NeighborhoodSearch(Activity):
         while plan.keeps_incumbent:
             near = plan
             if is_ours and plan.values is self.board.walk.x:
-                n_left = int(self._continuous_per_integer * run.rng.uniform(0.5, 1.5) * max(wanted, 50))
+                n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 30))
                 near = fixing_far_continuous(plan, run.model, plan.order[-n_unfixed // 2 :], n_left)
             n_skipped = len(near.order) - min(n_unfixed, len(plan.order))
             if n_skipped < 0.4 * run.model.n_vars and near is plan:
@@ -128,17 +129,13 @@ class QuickSearch(NeighborhoodSearch):
 
     group = QUICK
     is_concurrent = False
-    _continuous_per_integer = 12.0
+    _continuous_per_integer = 8.0
     _weight_of_a_failure = 0.1
 
     def __init__(self, board: Board, name: str) -> None:
         super().__init__(board, name)
         self.needs = Fact.HEURISTIC_KERNELS
         self._sizes = SizeControl(self.run.options, board.quick_sizes)
-
-    @property
-    def account(self) -> str:
-        return f"{self.name}, quickly"
 
     def _solver(self) -> tuple[Backend, float]:
         return QUICK_SOLVER, 1.0
