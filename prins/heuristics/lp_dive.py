@@ -36,15 +36,17 @@ class LpDive:
     It works on a copy of the LP, which should have run for some hundred iterations.
     """
 
-    def __init__(self, model: Model, lp: ApproximateLp, seed: int = 0) -> None:
+    def __init__(self, model: Model, lp: ApproximateLp, seed: int = 0, boldest: float = BOLDEST) -> None:
         self._model, self._lp = model, lp.copy()
         self._rng = np.random.default_rng(seed)
         self._domains = new_domains(model)
         self._can_break = locks(model)[0] > 0
         self._influence = np.diff(model.columns.indptr) ** 0.3  # a variable in many rows settles much
         self._usual_cost = np.abs(model.objective).sum() / max(1, np.count_nonzero(model.objective))
-        self._boldness, self._tolerated_rise, self._n_dead_ends = BOLDEST, 0.05, 0
+        self._boldness, self._tolerated_rise, self._n_dead_ends = boldest, 0.05, 0
+        self._boldest = boldest
         self._batches: deque[Batch] = deque(maxlen=2 * MOST_DEAD_ENDS)
+        self.cutoff = np.inf  # it ends early when the LP costs more
         self._deepest = lp.x
         self._steps = self._dive()
 
@@ -60,7 +62,7 @@ class LpDive:
         if not initialize(self._domains) or not (yield from self._settle()):
             return
         depth = 0
-        while len((batch := self._next_batch()).variables):
+        while len((batch := self._next_batch()).variables) and self._objective() < self.cutoff:
             if batch.mark >= depth:
                 depth, self._deepest = batch.mark, self._lp.x
             if not (yield from self._commit(batch)) and not (yield from self._escape()):
@@ -84,20 +86,20 @@ class LpDive:
         chosen, nearness = raised[is_fractional], nearness[is_fractional]
         if len(chosen):
             count = max(1, int(np.searchsorted(np.cumsum(1 - nearness), self._boldness * nearness.sum())))
-            chosen = np.concatenate([chosen[:count], whole[: len(whole) // 20]])
+            chosen = np.concatenate([chosen[:count], whole[: int(len(whole) * self._boldest / 3)]])
         return Batch(chosen, np.ceil(x[chosen] - WHOLE), mark(self._domains), self._lp.save())
 
     def _commit(self, batch: Batch) -> Steps:
         """Apply as much of a batch as does little harm, or else the opposite of its first fixing."""
         objective, violation = self._objective(), self._lp.violation
-        self._boldness = min(BOLDEST, 1.5 * self._boldness)
+        self._boldness = min(self._boldest, 1.5 * self._boldness)
         while True:
             if self._apply(batch) and (yield from self._settle()):
                 limit = objective + self._tolerated_rise * (abs(objective) + self._usual_cost)
                 if self._objective() <= limit and self._lp.violation < max(4 * SETTLED, 2 * violation):
                     self._batches.append(batch)
                     return True
-                self._tolerated_rise *= 1.1
+                self._tolerated_rise *= 1 + self._boldest
             self._go_back(batch)
             if len(batch.variables) == 1:
                 return (yield from self._oppose(batch))

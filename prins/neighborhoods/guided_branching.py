@@ -11,7 +11,7 @@ from prins.model import Model
 from prins.neighborhoods.base import State
 from prins.neighborhoods.measures import hamming_distance, is_huge, is_used, reluctance
 
-_WORK = 20_000_000
+_WORK = 8_000_000
 
 
 class GuidedBranching:

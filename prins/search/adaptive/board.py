@@ -54,6 +54,7 @@ class Board:
         self.awaits_presolve = "presolve" in tuning.seeking
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
+        self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
         self.preparations = deque([0.0], 7)  # the seconds for sizing, of recent sub-MIPs
         self.drought = 0.0  # the seconds of search since it came nearer to a solution, or found a better one

@@ -30,14 +30,14 @@ class Ledger:
             self.accounts[name].reward += max(_LEAST_REWARD, gain / self._scale)
             self.accounts[name].dry_turns = -1  # the turn has yet to be charged
 
-    def charge(self, name: str, seconds: float, group: str | None = None) -> None:
+    def charge(self, name: str, seconds: float, group: str | None = None, is_over: bool = True) -> None:
         if group is not None:
-            self.groups[group].charge(name, seconds)
+            self.groups[group].charge(name, seconds, None, is_over)
             name = group
         account, memory = self.accounts[name], _MEMORY ** min(4.0, 0.1 + seconds / 0.2)
         account.reward *= memory
         account.seconds = memory * account.seconds + seconds
-        account.dry_turns += 1
+        account.dry_turns += is_over
 
     def forgive(self) -> None:
         for account in self.accounts.values():

@@ -59,9 +59,9 @@ class Policy:
                 weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
         return weights
 
-    def charge(self, activity: Activity, seconds: float) -> None:
+    def charge(self, activity: Activity, seconds: float, is_over: bool = True) -> None:
         board = self._board
-        board.ledger.charge(activity.name, seconds, activity.group)
+        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.is_long)
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)
@@ -78,7 +78,7 @@ class Policy:
             return tuning.most_share + (self.slots - 1)
         if board.drought < min(tuning.solver_after, board.run.budget(1.0)):  # or than the time left
             return 0.0
-        dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + 0.25)), self._sight()
+        dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + 0.25)) ** 2, self._sight()
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
         least = tuning.least_share + tuning.hopeful_share * hope * dryness
         least *= board.run.can_pause  # otherwise each turn begins at the root again

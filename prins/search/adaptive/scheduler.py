@@ -131,13 +131,13 @@ class Scheduler:
                 self._park(turn)
 
     def _park(self, turn: _Turn) -> None:
-        self._charge(turn)
+        self._charge(turn, is_over=False)
         self._parked[turn.activity] = turn
 
-    def _charge(self, turn: _Turn) -> None:
+    def _charge(self, turn: _Turn, is_over: bool = True) -> None:
         seconds = self._clock.now - turn.began
         self._debts[turn.activity] += seconds - TURN_SECONDS
-        self._policy.charge(turn.activity, seconds)
+        self._policy.charge(turn.activity, seconds, is_over)
 
     def _abandon_outdated_work(self) -> None:
         for turn in (*self._running, *self._parked.values()):

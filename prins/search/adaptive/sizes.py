@@ -15,8 +15,8 @@ from prins.search.build_sizes import Sizing, build_sizes
 if TYPE_CHECKING:
     from prins.search.sub_problems import SubProblems
 
-_ATTEMPTS = 3
-_TOLERANCE = 0.35
+_ATTEMPTS = 2
+_TOLERANCE = 0.45
 _BRACKET = 3.0
 _SMALLEST = 5
 _AIM = 0.4
@@ -31,13 +31,13 @@ class SizeControl:
         self._common = common
         self._wanted = 1.5 * options.size
         self._overcount = 1.0  # of the sweep, against the full presolve
-        self._calls = 0
+        self.calls = 0
 
     @property
     def wanted(self) -> float:
         if self._common is None:
             return self._wanted
-        trust = min(_MOST_TRUST, self._calls / (self._calls + 0.5))
+        trust = min(_MOST_TRUST, self.calls / (self.calls + 0.5))
         return float(self._wanted**trust * self._common.wanted ** (1 - trust))
 
     def size(self, problems: SubProblems, wanted: int) -> Sizing:
@@ -62,16 +62,21 @@ class SizeControl:
     def adapt(self, factor: float, tried: float, most: int) -> None:
         """A sub-MIP of the size `tried` should have been `factor` times as large."""
         base = min(self.wanted, 1.3 * tried) if factor < 1 else self.wanted
-        self._calls += 1
+        self.calls += 1
         self._wanted = float(
-            np.clip(base * factor ** (0.8 + 0.7 / self._calls), _SMALLEST, max(_SMALLEST, 2 * most))
+            np.clip(base * factor ** (0.8 + 0.7 / self.calls), _SMALLEST, max(_SMALLEST, 2 * most))
         )
         if self._common is not None:
             self._common.follow(self._wanted)
 
+    def begin_at(self, size: float) -> None:
+        """Until a sub-MIP has taught it better."""
+        if self._common is not None and self._common.calls == 0:
+            self._common._wanted = size
+
     def follow(self, size: float) -> None:
-        self._calls += 1
-        self._wanted *= (size / self._wanted) ** max(0.15, 1 / sqrt(self._calls))
+        self.calls += 1
+        self._wanted *= (size / self._wanted) ** max(0.15, 1 / sqrt(self.calls))
 
 
 def resizing(request: Request, seconds: float, is_solved: bool, has_gained: bool) -> float:

@@ -13,7 +13,7 @@ class Claim(NamedTuple):
 
     floor: float
     peak: float = 0.0
-    patience: float = 0.1  # turns without a gain, after which half of its promise is gone
+    patience: float = 0.1  # pieces of work without a gain, after which half of its promise is gone
     after: float = 0.0  # it waits this long, because it is costly to start
 
 
@@ -56,23 +56,23 @@ DEFAULT = Tuning(
         "presolve": Claim(1),
         "dive": Claim(0.8, 1, patience=2),
         "approximate LP": Claim(0.02, 3, patience=6),
-        "LP dive": Claim(5, 3, patience=5),
-        "repair": Claim(3, 8, patience=4),
+        "LP dive": Claim(3, 5, patience=2),
+        "repair": Claim(3, 8, patience=1),
         "rounding": Claim(1.5),
         "LP": Claim(3),
         "pump": Claim(0.5, 4, patience=20),
         OTHER_BACKENDS: Claim(0.8, after=3),
     },
     improving={
-        "local search": Claim(0.25, 4),
+        "local search": Claim(0.3, 6),
         "presolve": Claim(1),
         "dive": Claim(0.005, 0.6, patience=1),
-        "approximate LP": Claim(0.05, 4, patience=4),
-        "LP dive": Claim(0.03, 3, patience=3),
-        "repair": Claim(0.01, 1.5, patience=2),
+        "approximate LP": Claim(0.05, 8, patience=3),
+        "LP dive": Claim(0.03, 8, patience=1),
+        "repair": Claim(0.01, 3, patience=0.5),
         "LP": Claim(0.3),
-        QUICK: Claim(1.2, 10, patience=8),
-        NEIGHBORHOODS: Claim(1.2, 8, patience=0.5, after=1),
+        QUICK: Claim(1.5, 20, patience=12),
+        NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=2),
         "kick": Claim(1),
     },
 )

@@ -5,15 +5,20 @@ from collections.abc import Generator
 from dataclasses import replace
 from functools import cached_property
 
-from prins.arrays import Floats
+import numpy as np
+
+from prins.arrays import Floats, frozen
 from prins.feasibility import is_feasible, row_violations
 from prins.heuristics import Diver, LocalSearch, LpDive
-from prins.presolve.unreduced import fixed_at
+from prins.presolve.tail import TailSweep
 from prins.search.adaptive.activity import Heuristic
 from prins.search.adaptive.board import Fact
+from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
 
 _POLISHING_SLICES = 3
+_QUICK_LP_SIZE = 1500  # variables
+_BOLDNESS = (0.6, 0.3, 0.15)  # of the first LP dives; a bold one is soon over
 
 
 class _Construction(Heuristic):
@@ -34,6 +39,7 @@ class _Construction(Heuristic):
         self._tries += 1
         try:
             point = yield from self._build(diver)
+            point = yield from self._completed(point)
             is_solution = is_feasible(board.model, point) and board.post(board.expand(point), self.name)
             polisher.restart(point)
             for _ in range(_POLISHING_SLICES):
@@ -45,22 +51,24 @@ class _Construction(Heuristic):
                     return
             if not is_solution:
                 board.post_near_miss(board.expand(polisher.nearest), self.name)
-                yield from self._complete(point)
         finally:
             if not board.is_seeking and self.name not in board.tuning.improving:
                 del self._tools  # the sub-MIPs need the memory
 
-    def _complete(self, point: Floats) -> Steps[None]:
+    def _completed(self, point: Floats) -> Steps[Floats]:
         """Rounding cannot set continuous variables that hang together, as flows do. An LP can."""
         board, run, model = self.board, self.run, self.board.model
         if "LP" not in board.tuning.seeking or model.integer.all():
-            return
-        is_cheap = model.evaluate(point) + board.offset <= run.incumbents.cutoff
-        if is_cheap and not row_violations(model, point)[model.integer_rows].any():
-            lp = fixed_at(model, model.integer, point).relaxation()
-            yield (job := run.solvers.start(run.lp_backend(), lp, replace(board.request(2.0), proof=False)))
-            if job.answer.x is not None:
-                board.post(board.expand(job.answer.x), self.name)
+            return point
+        if row_violations(model, point)[model.integer_rows].any():
+            return point
+        n_fix, cutoff = len(model.integers), run.incumbents.cutoff - board.offset
+        lp = TailSweep(model, model.integers, point, cutoff, n_fix).reduce(n_fix, probing=False)
+        if lp.size == 0:
+            return point if lp.infeasible else lp.postsolve(np.zeros(0))
+        backend = QUICK_SOLVER if lp.size < _QUICK_LP_SIZE else run.lp_backend()
+        yield (job := start_sub_mip(run, backend, lp.model, replace(board.request(5.0), proof=False)))
+        return point if job.answer.x is None else lp.postsolve(job.answer.x)
 
 
 class Dives(_Construction):
@@ -80,8 +88,14 @@ class LpDives(_Construction):
 
     def _build(self, diver: Diver) -> Generator[None, None, Floats]:
         # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.
-        is_early = self._tries % 3 != 0 if self.board.is_seeking else self._tries % 2 == 0
-        dive = LpDive(self.board.model, self.board.rough_lps[not is_early], self.run.seed())
-        while (point := dive.run(2 * self.board.tuning.work_slice)) is None:
+        board, tries = self.board, self._tries
+        is_early = tries % 3 != 0 if board.is_seeking else tries % 3 == 0
+        lp = board.rough_lps[tries < 3 or not is_early]
+        if tries == 1 and not board.model.integer.all():
+            return diver.round(lp.x)
+        dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(tries, len(_BOLDNESS)) - 1])
+        while (point := dive.run(2 * board.tuning.work_slice)) is None:
             yield None
+            dive.cutoff = self.run.incumbents.cost - board.offset + 0.2 * self.run.incumbents.gap
+        board.dived_point = frozen(board.expand(point))
         return diver.round(point)

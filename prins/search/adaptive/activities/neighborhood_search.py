@@ -6,6 +6,7 @@ from math import inf
 from prins.arrays import Floats
 from prins.backends.base import Backend, Request
 from prins.kernels import plain_kernels
+from prins.neighborhoods.base import State
 from prins.neighborhoods.continuous import fixing_far_continuous
 from prins.neighborhoods.penalties import fixing_penalties_last
 from prins.neighborhoods.plans import CheckedPlan
@@ -43,9 +44,9 @@ class NeighborhoodSearch(Activity):
         board, run = self.board, self.run
         began, base, best = board.clock.now, board.walk.x, run.incumbents.cost
         backend, reach = self._solver()
-        attempt = Attempt(run, self.name, backend, wanted := max(1, int(self._sizes.wanted * reach)))
+        attempt = Attempt(run, self.name, backend, wanted := max(1, int(self._wanted() * reach)))
         with plain_kernels(Fact.NEIGHBORHOOD_KERNELS not in board.facts):  # a user's may call ours
-            plan = propose(run, self.name, run.state(base))
+            plan = propose(run, self.name, self._state(base))
         if plan is None:
             self._refusals += 1
             self._rests_until = board.clock.now + 0.1 * self._refusals
@@ -83,6 +84,11 @@ class NeighborhoodSearch(Activity):
 
     _weight_of_a_failure = 1.0
 
+    def _wanted(self) -> float:
+        if self.board.quick_sizes.calls:
+            self._sizes.begin_at(2 * self.board.quick_sizes.wanted)
+        return self._sizes.wanted
+
     def _solver(self) -> tuple[Backend, float]:
         backend = self.board.backends.choose()
         return backend, self.board.backends.reach(backend)
@@ -90,6 +96,12 @@ class NeighborhoodSearch(Activity):
     def _request(self, preparing: float) -> Request:
         self.board.preparations.append(preparing)
         return replace(self.board.request(), lean=Fact.PRESOLVE_KERNELS in self.board.facts)
+
+    def _state(self, base: Floats) -> State:
+        state, point = self.run.state(base), self.board.dived_point
+        if point is not None and self.name in DEFAULTS and self.run.rng.random() < 0.3:
+            return replace(state, relaxation=point)
+        return state
 
     def _terms(self, plan: CheckedPlan, base: Floats) -> tuple[Floats | None, float]:
         """The start and the cutoff of a sub-MIP around the walk's solution."""
@@ -136,6 +148,9 @@ class QuickSearch(NeighborhoodSearch):
         super().__init__(board, name)
         self.needs = Fact.HEURISTIC_KERNELS
         self._sizes = SizeControl(self.run.options, board.quick_sizes)
+
+    def _wanted(self) -> float:
+        return self._sizes.wanted
 
     def _solver(self) -> tuple[Backend, float]:
         return QUICK_SOLVER, 1.0
