@@ -1,4 +1,4 @@
-"""Remembers the last LP's basis, since the pump solves one matrix again and again."""
+"""Remembers the bases of the last LPs, since the pump and the dives solve one matrix again and again."""
 
 from typing import Generic, TypeVar
 
@@ -11,21 +11,21 @@ _Basis = TypeVar("_Basis")
 
 class LastBasis(Generic[_Basis]):
     def __init__(self) -> None:
-        self._last: tuple[Model, _Basis] | None = None
+        self._last: list[tuple[Model, _Basis]] = []
 
     def remember(self, model: Model, basis: _Basis) -> None:
-        self._last = model, basis
+        others = [entry for entry in self._last if not _same_matrix(entry[0], model)]
+        largest = sorted(others, key=lambda entry: entry[0].n_nonzeros)[-1:]  # it would cost most to lose
+        self._last = [(model, basis), *largest]
 
     def recall(self, model: Model) -> _Basis | None:
         """The basis, if it belongs to this model's matrix."""
-        if self._last is None:
-            return None
-        solved, basis = self._last
-        parts = ("shape", "indptr", "indices", "data")
-        same = all(
-            np.array_equal(getattr(solved.matrix, part), getattr(model.matrix, part)) for part in parts
-        )
-        return basis if same else None
+        return next((basis for solved, basis in self._last if _same_matrix(solved, model)), None)
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return LastBasis, ()  # a solver's basis cannot be copied to another process
+
+
+def _same_matrix(one: Model, other: Model) -> bool:
+    parts = ("shape", "indptr", "indices", "data")
+    return all(np.array_equal(getattr(one.matrix, part), getattr(other.matrix, part)) for part in parts)

@@ -4,6 +4,7 @@ Scaling, restarts and the primal weight follow PDLP (Applegate and others).
 """
 
 import copy
+from collections.abc import Generator
 from typing import Self
 
 import numpy as np
@@ -16,12 +17,15 @@ from prins.model import Model
 from prins.presolve.numerics import Records
 
 REVIEW_EVERY = 20  # iterations
+SETTLED = 0.05  # the violation at which a dive takes the LP as solved
 
 Snapshot = tuple[Floats, Floats, float]  # the scaled primal and dual points, and the primal weight
 
 
 class ApproximateLp:
     """The LP relaxation of a model, solved ever more exactly by calls to `run`."""
+
+    precision = 0.02
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -124,6 +128,20 @@ class ApproximateLp:
         self.work_per_iteration = 100 + (n_entries + 4 * len(free) + 2 * len(rows)) // 4
         self._n_iterations = 0
         self._restart()
+
+    def settle(self, lower: Floats, upper: Floats) -> Generator[int, None, bool]:
+        """Iterate within new bounds until the rows nearly hold, and yield the work. False if they cannot."""
+        self.set_bounds(lower, upper)
+        yield 300_000 + 40 * len(lower) + 8 * self.work_per_iteration
+        for _ in range(4):
+            for _ in range(2):
+                self.run(20 * self.work_per_iteration)
+                yield 10_000 + 21 * self.work_per_iteration
+            if self.violation < SETTLED:
+                break
+            if self.seems_infeasible:
+                return False
+        return True
 
     def run(self, work: int) -> None:
         left = max(1, work // self.work_per_iteration)

@@ -12,5 +12,5 @@ def warm_up() -> None:
     SmallMip(odd_cycle).run(100)
     lp = ApproximateLp(odd_cycle)
     lp.run(10_000)
-    LpDive(odd_cycle, lp).run(10**7)
+    list(LpDive(odd_cycle, lp).steps())
     _ = lp.violation, lp.seems_infeasible

@@ -85,6 +85,10 @@ class Run:
             raise PluginError(f"backend {last} is not available: {faults.missing[last]}")
         raise Stop("failure", f"backend {last} keeps failing: {faults.given_up[last]}")
 
+    @property
+    def has_choice_of_backend(self) -> bool:
+        return len(self._backends) > 1
+
     def main_backend(self) -> Backend:
         return self.working_backends()[0]
 

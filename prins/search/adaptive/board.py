@@ -81,6 +81,11 @@ class Board:
         return facts | Fact.ROUGH_LP if self.rough_lps else facts
 
     @property
+    def can_solve_quickly(self) -> bool:
+        """A user who names a backend wants all sub-MIPs solved by it."""
+        return Fact.HEURISTIC_KERNELS in self.facts and self.run.has_choice_of_backend
+
+    @property
     def model(self) -> Model:
         """The presolved model once it is there. Heuristics and LPs work on it, neighborhoods never do."""
         return self.run.model if self.presolved is None else self.presolved.model
@@ -126,7 +131,7 @@ class Board:
         """The limits of a sub-MIP for our own solver, given the seconds that it took to prepare."""
         tuning = self.tuning
         shortest = max(tuning.shortest_quick_sub_mip, tuning.quick_solving_per_preparing * preparing)
-        limit = self.clock.limit(shortest + tuning.lengthening / 8 * self.walk.stuck_for)
+        limit = self.clock.limit(shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stuck_for))
         return replace(limit, seed=self.run.seed())
 
     def request(self, length: float = 1.0) -> Request:

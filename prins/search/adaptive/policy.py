@@ -12,7 +12,7 @@ from prins.search.adaptive.tuning import QUICK, Claim
 SOLVER, COMPILER = "whole model", "compiler"
 OPTIONAL = {  # by their names in the option `heuristics`
     name.lower().replace(" ", "_"): name
-    for name in ("local search", "dive", "LP dive", "repair", "kick", QUICK, SOLVER)
+    for name in ("local search", "dive", "LP dive", "simplex dive", "repair", "kick", QUICK, SOLVER)
 }
 _LEAST_PART = 0.1
 
@@ -61,7 +61,7 @@ class Policy:
 
     def charge(self, activity: Activity, seconds: float, is_over: bool = True) -> None:
         board = self._board
-        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.is_long)
+        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.name in (SOLVER, 'LP', 'pump'))
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)

@@ -46,6 +46,8 @@ class SizeControl:
         if self._options.size_measure == "unfixed":
             n_fix = int(np.clip(problems.size(0) - wanted, problems.fewest_fixings, len(counts) - 1))
             return build_sizes(problems, wanted, n_fix, self._options, n_fix)
+        if self._common is not None and self.calls == 0:
+            self._overcount = self._common._overcount
         expected = wanted * self._overcount
         levels = [_BRACKET * expected, expected, max(wanted, expected / _BRACKET)]
         least = problems.fewest_fixings
@@ -57,6 +59,8 @@ class SizeControl:
         nearest = min(sizing.probes, key=lambda probe: (abs(probe.size - wanted), probe.fixings))
         seen = counts[nearest.fixings] / nearest.size if nearest.size else 4 * self._overcount
         self._overcount = float(np.clip(sqrt(self._overcount * seen), 1.0, max(1.0, counts[0] / wanted)))
+        if self._common is not None:
+            self._common._overcount = sqrt(self._common._overcount * self._overcount)
         return sizing
 
     def adapt(self, factor: float, tried: float, most: int) -> None:
@@ -86,4 +90,4 @@ def resizing(request: Request, seconds: float, is_solved: bool, has_gained: bool
     used = seconds / request.time_limit
     if used > 0.9 and not is_solved:
         return 0.9 if has_gained else 0.7
-    return float(np.clip((_AIM / max(used, 1e-3)) ** 0.33, 0.9, 2.0))
+    return float(np.clip((_AIM / max(used, 1e-3)) ** 0.33, 0.9, 3.0))

@@ -1,6 +1,6 @@
 """The activities. A new one is a file here, a line in this list, and a claim in tuning.py."""
 
-from prins.search.adaptive.activities.dives import Dives, LpDives
+from prins.search.adaptive.activities.dives import Dives, ExactLpDives, RoughLpDives
 from prins.search.adaptive.activities.elastic_repair import ElasticRepair
 from prins.search.adaptive.activities.first_solution import Pump, Rounding
 from prins.search.adaptive.activities.kick import Kick
@@ -22,7 +22,9 @@ def activities(board: Board) -> list[Activity]:
         RootPresolve,
         Dives,
         RoughRelaxation,
-        LpDives,
+        RoughLpDives,
+        ExactRelaxation,
+        ExactLpDives,
         ElasticRepair,
         Rounding,
     )
@@ -30,6 +32,6 @@ def activities(board: Board) -> list[Activity]:
         *(activity(board) for activity in first),
         *under_selection(board, [QuickSearch(board, name) for name in board.run.neighborhoods]),
         *under_selection(board, [NeighborhoodSearch(board, name) for name in board.run.neighborhoods]),
-        *(activity(board) for activity in (ExactRelaxation, Pump, Kick)),
+        *(activity(board) for activity in (Pump, Kick)),
         *(OtherSolve(board, backend) for backend in board.run.working_backends()[1:]),
     ]

@@ -8,13 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from prins.arrays import Floats, frozen
+from prins.backends.base import Request
 from prins.feasibility import is_feasible, row_violations
 from prins.heuristics import Diver, LocalSearch, LpDive
+from prins.heuristics.lp_dive import Lp
 from prins.presolve.tail import TailSweep
 from prins.search.adaptive.activity import Heuristic
-from prins.search.adaptive.board import Fact
+from prins.search.adaptive.board import Board, Fact
 from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
+from prins.workers.job import Job
 
 _POLISHING_SLICES = 3
 _QUICK_LP_SIZE = 1500  # variables
@@ -32,7 +35,7 @@ class _Construction(Heuristic):
         return Diver(self.board.model, self.run.seed()), LocalSearch(self.board.model, self.run.seed())
 
     @abstractmethod
-    def _build(self, diver: Diver) -> Generator[None, None, Floats]: ...
+    def _build(self, diver: Diver) -> Steps[Floats]: ...
 
     def steps(self) -> Steps[None]:
         board, (diver, polisher) = self.board, self._tools
@@ -66,7 +69,7 @@ class _Construction(Heuristic):
         lp = TailSweep(model, model.integers, point, cutoff, n_fix).reduce(n_fix, probing=False)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))
-        backend = QUICK_SOLVER if lp.size < _QUICK_LP_SIZE else run.lp_backend()
+        backend = QUICK_SOLVER if lp.size < _QUICK_LP_SIZE and board.can_solve_quickly else run.lp_backend()
         yield (job := start_sub_mip(run, backend, lp.model, replace(board.request(5.0), proof=False)))
         return point if job.answer.x is None else lp.postsolve(job.answer.x)
 
@@ -74,7 +77,7 @@ class _Construction(Heuristic):
 class Dives(_Construction):
     name = "dive"
 
-    def _build(self, diver: Diver) -> Generator[None, None, Floats]:
+    def _build(self, diver: Diver) -> Steps[Floats]:
         board, relaxation = self.board, self.run.relaxation
         is_guided = not board.is_seeking or self._tries % 2 == 0
         guide = board.shrink(relaxation) if is_guided and relaxation is not None else None
@@ -82,20 +85,62 @@ class Dives(_Construction):
         return diver.dive(max(board.tuning.work_slice, 30 * board.model.n_nonzeros), guide).x
 
 
-class LpDives(_Construction):
+class _LpDives(_Construction):
+    def _dive(self, lp: Lp[int | Job], diver: Diver) -> Steps[Floats]:
+        board, incumbents, work = self.board, self.run.incumbents, 0
+        dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self._tries, len(_BOLDNESS)) - 1])
+        for step in dive.steps():
+            dive.cutoff = incumbents.cost - board.offset + 0.2 * incumbents.gap
+            if isinstance(step, Job):
+                yield step
+            elif (work := work + step) > board.tuning.work_slice:
+                work = 0
+                yield None
+        board.dived_point = frozen(board.expand(dive.deepest))
+        return diver.round(dive.deepest)
+
+
+class RoughLpDives(_LpDives):
     name = "LP dive"
     needs = _Construction.needs | Fact.ROUGH_LP
 
-    def _build(self, diver: Diver) -> Generator[None, None, Floats]:
+    def _build(self, diver: Diver) -> Steps[Floats]:
         # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.
         board, tries = self.board, self._tries
-        is_early = tries % 3 != 0 if board.is_seeking else tries % 3 == 0
-        lp = board.rough_lps[tries < 3 or not is_early]
-        if tries == 1 and not board.model.integer.all():
-            return diver.round(lp.x)
-        dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(tries, len(_BOLDNESS)) - 1])
-        while (point := dive.run(2 * board.tuning.work_slice)) is None:
-            yield None
-            dive.cutoff = self.run.incumbents.cost - board.offset + 0.2 * self.run.incumbents.gap
-        board.dived_point = frozen(board.expand(point))
-        return diver.round(point)
+        is_early = tries > 2 and (tries % 3 != 0 if board.is_seeking else tries % 3 == 0)
+        return (yield from self._dive(board.rough_lps[not is_early].copy(), diver))
+
+
+class ExactLpDives(_LpDives):
+    name = "simplex dive"
+    needs = _Construction.needs | Fact.LP_OPTIMUM
+    is_long = True
+
+    def _build(self, diver: Diver) -> Steps[Floats]:
+        return (yield from self._dive(_BackendLp(self.board), diver))
+
+
+class _BackendLp:
+    """The backend keeps its basis from one solve to the next."""
+
+    precision, violation = 1e-6, 0.0
+
+    def __init__(self, board: Board) -> None:
+        assert board.run.relaxation is not None
+        self._run, self._model = board.run, board.model.relaxation()
+        self._integer = board.model.integer
+        self.x = board.shrink(board.run.relaxation)
+
+    def save(self) -> Floats:
+        return self.x
+
+    def restore(self, snapshot: Floats) -> None:
+        self.x = snapshot
+
+    def settle(self, lower: Floats, upper: Floats) -> Generator[Job, None, bool]:
+        run, model = self._run, self._model
+        lp = model.replace(lower=np.where(self._integer, lower, model.lower), upper=np.where(self._integer, upper, model.upper))
+        yield (job := run.solvers.start(run.lp_backend(), lp, Request()))
+        if job.answer.x is not None:
+            self.x = job.answer.x
+        return job.answer.x is not None

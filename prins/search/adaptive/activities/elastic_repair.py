@@ -18,6 +18,7 @@ from prins.search.adaptive.activity import Heuristic
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
 from prins.search.adaptive.sizes import SizeControl, resizing
+from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
 from prins.search.sub_problems import SubProblems
 from prins.sparse import sparse
@@ -30,7 +31,7 @@ class ElasticRepair(Heuristic):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        self._sizes = SizeControl(self.run.options)
+        self._sizes = {is_quick: SizeControl(self.run.options) for is_quick in (False, True)}
         self._point: Floats | None = None  # under repair
         self._neighborhoods = cycle((constraint_graph, variable_graph, decisions, rins))
 
@@ -41,13 +42,15 @@ class ElasticRepair(Heuristic):
         return self._point is None or self.run.model.evaluate(self._point) <= self.run.incumbents.cutoff
 
     def steps(self) -> Steps[None]:
-        board, misses, failures = self.board, self.board.near_misses, 0
+        board, misses, failures = self.board, self.board.near_misses, 0.0
         self._point = misses.take_promising()
         elastic, x = _with_slack(self.run.model, self._point)
         try:
             while failures < board.tuning.repair_failures / (1 if board.is_seeking else 3):
-                found = yield from self._step(elastic, x)
-                failures = 0 if elastic.evaluate(found) < 0.99 * elastic.evaluate(x) else failures + 1
+                is_quick = board.can_solve_quickly and failures % 2 < 1.7
+                found = yield from self._step(elastic, x, is_quick)
+                has_gained = elastic.evaluate(found) < 0.99 * elastic.evaluate(x)
+                failures = 0 if has_gained else failures + (0.25 if is_quick else 1)
                 x, self._point = found, found[: self.run.model.n_vars]
                 if board.post(self._point, self.name):
                     return
@@ -58,21 +61,24 @@ class ElasticRepair(Heuristic):
         finally:
             self._point = None
 
-    def _step(self, elastic: Model, x: Floats) -> Steps[Floats]:
+    def _step(self, elastic: Model, x: Floats, is_quick: bool) -> Steps[Floats]:
         """A point with no more slack than this one."""
-        board, run, wanted, slack = self.board, self.run, int(self._sizes.wanted), elastic.evaluate(x)
+        board, run, sizes, began = self.board, self.run, self._sizes[is_quick], self.board.clock.now
+        wanted, slack = int(sizes.wanted), elastic.evaluate(x)
         problems = SubProblems(run, self._plan(elastic, x), slack + 1e-6)
-        if (n_fix := self._sizes.size(problems, wanted).n_fix) is None:
+        if (n_fix := sizes.size(problems, wanted).n_fix) is None:
             return x
-        problem, backend = problems.create_problem(n_fix), board.backends.choose()
-        request = replace(board.request(0.5), start=problem.restrict(x), proof=False)
-        yield (job := run.solvers.start(backend, problem.model, request))
+        problem, backend = problems.create_problem(n_fix), QUICK_SOLVER if is_quick else board.backends.choose()
+        limits = board.quick_request(board.clock.now - began) if is_quick else board.request(0.5)
+        request = replace(limits, start=problem.restrict(x), proof=False)
+        yield (job := start_sub_mip(run, backend, problem.model, request))
         found = None if job.answer.x is None else as_solution(elastic, problem.postsolve(job.answer.x))
         point = x if found is None or elastic.evaluate(found) > slack else found
         is_solved = job.answer.status == Status.OPTIMAL
         factor = resizing(request, job.seconds, is_solved, elastic.evaluate(point) < slack)
-        self._sizes.adapt(min(factor, 1.4), wanted, len(elastic.integers))
-        board.backends.learn(backend, factor, 0.0, job.seconds if board.clock.is_real else TURN_SECONDS)
+        sizes.adapt(min(factor, 2.0), wanted, len(elastic.integers))
+        if not is_quick:
+            board.backends.learn(backend, factor, 0.0, job.seconds if board.clock.is_real else TURN_SECONDS)
         return point
 
     def _plan(self, elastic: Model, x: Floats) -> CheckedPlan:

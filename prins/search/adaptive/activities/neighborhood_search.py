@@ -3,6 +3,8 @@
 from dataclasses import replace
 from math import inf
 
+import numpy as np
+
 from prins.arrays import Floats
 from prins.backends.base import Backend, Request
 from prins.kernels import plain_kernels
@@ -28,14 +30,13 @@ class NeighborhoodSearch(Activity):
 
     group = NEIGHBORHOODS
     is_concurrent = True
-    _continuous_per_integer = 60.0
 
     def __init__(self, board: Board, name: str) -> None:
         super().__init__(board)
         self.name, self.needs = name, Fact.NEIGHBORHOOD_KERNELS if name in WITH_KERNELS else Fact(0)
         self._sizes = SizeControl(self.run.options, board.sizes)
         self._rests_until, self._refusals = 0.0, 0
-        self._unfixed_per_size = 4.0  # of the recent sub-MIPs
+        self._unfixed_per_size = 20.0  # of the recent sub-MIPs
 
     def has_work(self) -> bool:
         return self.name in self.run.neighborhoods and self.board.clock.now >= self._rests_until
@@ -52,10 +53,13 @@ class NeighborhoodSearch(Activity):
             self._rests_until = board.clock.now + 0.1 * self._refusals
             return
         start, cutoff = self._terms(plan, base)
+        likely_free = plan.order[-wanted:]
+        if self.name in DEFAULTS:  # a user's order is taken as it is
+            plan = fixing_penalties_last(plan, run.model)
         if board.walk.wants_forced_change():
             from prins.search.adaptive.acceptance import with_forced_change
 
-            plan, start, cutoff = with_forced_change(plan, base, plan.order[-wanted:], run.rng), None, inf
+            plan, start, cutoff = with_forced_change(plan, base, likely_free, run.rng), None, inf
         planned = board.clock.now
         problems = self._problems(plan, cutoff, wanted)
         sizing = self._sizes.size(problems, wanted)
@@ -70,10 +74,10 @@ class NeighborhoodSearch(Activity):
         if record.outcome == "failed":
             factor = 0.5  # its size may be the cause
         elif factor > 1 and 0 < tried < 0.5 * wanted and record.fixings > 0:
-            factor = 1.1  # the sizing fell short, which says little about the wanted size
+            factor **= 0.5  # the sizing fell short, which says less about the wanted size
         self._sizes.adapt(factor, tried / reach, len(run.model.integers))
-        unfixed_per_size = (len(problems.plan.order) - record.fixings) / max(tried, wanted / 3)
-        self._unfixed_per_size = max(1.0, unfixed_per_size, 0.8 * self._unfixed_per_size)
+        unfixed_per_size = (len(problems.plan.order) - record.fixings) / max(tried, wanted / 4)
+        self._unfixed_per_size = max(1.0, unfixed_per_size, 0.7 * self._unfixed_per_size)
         if record.solver_seconds > 0 and backend is not QUICK_SOLVER:
             seconds = board.clock.now - began - attempt.waited if board.clock.is_real else TURN_SECONDS
             board.backends.learn(backend, factor, gain, seconds)
@@ -115,25 +119,8 @@ class NeighborhoodSearch(Activity):
         return base, loose if draw <= tuning.warm_share else strict
 
     def _problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
-        run, is_ours = self.run, self.name in DEFAULTS  # a user's order is taken as it is
-        if is_ours:
-            plan = fixing_penalties_last(plan, run.model)
-        if Fact.PRESOLVE_KERNELS not in self.board.facts:
-            return UnreducedProblems(run, plan, cutoff)
-        n_unfixed = int(1.5 * self._unfixed_per_size * wanted)
-        while plan.keeps_incumbent:
-            near = plan
-            if is_ours and plan.values is self.board.walk.x:
-                n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 30))
-                near = fixing_far_continuous(plan, run.model, plan.order[-n_unfixed // 2 :], n_left)
-            n_skipped = len(near.order) - min(n_unfixed, len(plan.order))
-            if n_skipped < 0.4 * run.model.n_vars and near is plan:
-                break
-            problems = TailProblems(run, near, cutoff, n_skipped)
-            if problems.counts[n_skipped] >= wanted or n_unfixed >= len(plan.order):
-                return problems
-            n_unfixed *= 3
-        return SubProblems(run, plan, cutoff)
+        can_presolve = Fact.PRESOLVE_KERNELS in self.board.facts
+        return (SubProblems if can_presolve else UnreducedProblems)(self.run, plan, cutoff)
 
 
 class QuickSearch(NeighborhoodSearch):
@@ -149,6 +136,9 @@ class QuickSearch(NeighborhoodSearch):
         self.needs = Fact.HEURISTIC_KERNELS
         self._sizes = SizeControl(self.run.options, board.quick_sizes)
 
+    def has_work(self) -> bool:
+        return self.run.has_choice_of_backend and super().has_work()
+
     def _wanted(self) -> float:
         return self._sizes.wanted
 
@@ -157,3 +147,16 @@ class QuickSearch(NeighborhoodSearch):
 
     def _request(self, preparing: float) -> Request:
         return self.board.quick_request(preparing)
+
+    def _problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
+        run, model = self.run, self.run.model
+        if not plan.keeps_incumbent:
+            return SubProblems(run, plan, cutoff)
+        n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
+        if self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
+            n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 30))
+            plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
+        n_skipped = len(plan.order) - n_unfixed
+        if n_skipped < 0.7 * model.n_vars:
+            return SubProblems(run, plan, cutoff)
+        return TailProblems(run, plan, cutoff, n_skipped)
