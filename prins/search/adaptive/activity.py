@@ -11,6 +11,7 @@ class Activity(ABC):
     name: str
     group: str | None = None  # whose claim it shares; otherwise it has one under its name
     needs = Fact(0)
+    is_preparation = False  # it makes facts and not solutions, so its time says nothing of a drought
     is_long = False  # its solver is paused between slices
     is_concurrent = False  # several of its pieces of work may run at once
 

@@ -23,6 +23,7 @@ class Policy:
         chosen = board.run.options.heuristics
         self._off = set() if chosen is None else {OPTIONAL[key] for key in OPTIONAL if key not in chosen}
         self._search_seconds, self._facts = 0.0, board.facts
+        self._settling = 0.25 + board.run.model.n_nonzeros / self._tuning.nonzeros_per_second
         self._solver_seconds, self._bounds = [0.0], [-inf]  # after each of the solver's turns
 
     @property
@@ -54,7 +55,7 @@ class Policy:
         for activity, part in parts.items():
             totals[activity.group] += part
         for activity in ready:
-            if (claim := self._claim(activity)) is not None and board.clock.now >= claim.after:
+            if (claim := self._claim(activity)) is not None and self._search_seconds >= claim.after:
                 weight = claim.floor + claim.peak * ledger.promise(activity.group or activity.name, claim.patience)
                 weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
         return weights
@@ -65,7 +66,7 @@ class Policy:
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)
-        else:
+        elif not activity.is_preparation:
             self._search_seconds, board.drought = self._search_seconds + seconds, board.drought + seconds
         if board.facts != self._facts:  # what failed without a good LP point may work with one
             self._facts = board.facts
@@ -78,7 +79,7 @@ class Policy:
             return tuning.most_share + (self.slots - 1)
         if board.drought < min(tuning.solver_after, board.run.budget(1.0)):  # or than the time left
             return 0.0
-        dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + 0.25)) ** 2, self._sight()
+        dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2, self._sight()
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
         least = tuning.least_share + tuning.hopeful_share * hope * dryness
         least *= board.run.can_pause  # otherwise each turn begins at the root again

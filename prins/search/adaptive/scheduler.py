@@ -1,8 +1,10 @@
 """Gives the activities turns, in proportion to the policy's weights."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
+from typing import TypeVar
 
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board
@@ -14,6 +16,9 @@ from prins.workers.job import Job
 _SHORTEST_SLICE = 0.05  # for a solver that can be paused
 _SLICE_SHARE = 0.03  # of the time so far
 _MOST_CREDIT = 2.0  # seconds
+
+_Debtor = Activity | str  # or the name of a group
+_D = TypeVar("_D", bound=_Debtor)
 
 
 @dataclass(eq=False)
@@ -28,7 +33,8 @@ class _Turn:
 class Scheduler:
     """An activity owes the seconds that it has had, and goes next when it has paid them off.
 
-    One with a share pays that much of each second. The others pay in proportion to their weights.
+    One with a share pays that much of each second. The others pay in proportion to their weights. A group
+    competes as one, and its members then do so for its turn.
     Free workers are served first, since they would stand idle while this thread runs a heuristic.
     """
 
@@ -36,16 +42,15 @@ class Scheduler:
         self._board, self._run, self._clock, self._policy = board, board.run, board.clock, policy
         self._paid_until = 0.0
         self._served = 0  # turns in a row that were kept for workers
-        self._debts: dict[Activity, float] = {}
+        self._activities: list[Activity] = []
+        self._debts: dict[_Debtor, float] = {}
         self._running: list[_Turn] = []
         self._parked: dict[Activity, _Turn] = {}
 
     def add(self, *activities: Activity, debt: float = 0.0) -> None:
-        """The members of a group begin with rising debts, or all others would wait for their first round."""
-        members = Counter[str | None]()
         for activity in activities:
-            self._debts[activity] = members[activity.group] * TURN_SECONDS / 20 if activity.group else debt
-            members[activity.group] += 1
+            self._activities.append(activity)
+            self._debts[activity] = self._debts[activity.group or activity] = debt
 
     def run(self, until: float = inf) -> None:
         while self._clock.now < until:
@@ -66,7 +71,7 @@ class Scheduler:
         self._clock.count(TURN_SECONDS)
         if chosen is None:
             return None
-        self._debts[chosen] += TURN_SECONDS
+        self._owe(chosen, TURN_SECONDS)
         turn = self._parked.pop(chosen, None) or _Turn(chosen, chosen.work())
         turn.began = began
         can_pause = chosen.is_long and self._run.can_pause
@@ -76,7 +81,7 @@ class Scheduler:
     def _choose(self) -> Activity | None:
         policy, debts, facts = self._policy, self._debts, self._board.facts
         busy = {turn.activity for turn in self._running if not turn.activity.is_concurrent}
-        ready = [a for a in debts if a in self._parked or policy.is_ready(a, facts)]
+        ready = [a for a in self._activities if a in self._parked or policy.is_ready(a, facts)]
         seconds, self._paid_until = self._clock.now - self._paid_until, self._clock.now
         shares = {activity: share for activity in ready if (share := policy.share(activity)) is not None}
         for activity, share in shares.items():
@@ -89,11 +94,25 @@ class Scheduler:
             return None
         if self._workers_come_first():
             weights = {a: weight for a, weight in weights.items() if a.is_concurrent or a.is_long} or weights
-        chosen = min(weights, key=lambda activity: debts[activity] / weights[activity])
+        totals: defaultdict[_Debtor, float] = defaultdict(float)
+        for activity, weight in weights.items():
+            totals[activity.group or activity] += weight
+        chosen = self._first_to_pay(totals)
+        if isinstance(chosen, Activity):
+            return chosen
+        return self._first_to_pay({a: weight for a, weight in weights.items() if a.group == chosen})
+
+    def _first_to_pay(self, weights: Mapping[_D, float]) -> _D:
+        debts = self._debts
+        chosen = min(weights, key=lambda debtor: debts[debtor] / weights[debtor])
         wait = debts[chosen] / weights[chosen]
-        for activity, weight in weights.items():  # time spent with nothing to do earns no credit
-            debts[activity] = max(0.0, debts[activity] - wait * weight)
+        for debtor, weight in weights.items():  # time spent with nothing to do earns no credit
+            debts[debtor] = max(0.0, debts[debtor] - wait * weight)
         return chosen
+
+    def _owe(self, activity: Activity, seconds: float) -> None:
+        for debtor in {activity, activity.group or activity}:
+            self._debts[debtor] += seconds
 
     def _workers_come_first(self) -> bool:
         """The last free slot is open to all. So is one turn in each round, for slots may never fill up."""
@@ -136,7 +155,7 @@ class Scheduler:
 
     def _charge(self, turn: _Turn, is_over: bool = True) -> None:
         seconds = self._clock.now - turn.began
-        self._debts[turn.activity] += seconds - TURN_SECONDS
+        self._owe(turn.activity, seconds - TURN_SECONDS)
         self._policy.charge(turn.activity, seconds, is_over)
 
     def _abandon_outdated_work(self) -> None:

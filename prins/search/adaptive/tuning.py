@@ -24,6 +24,7 @@ class Tuning:
 
     head_start: float = 0.18  # for the solver alone, of which it loses half if it has no solution yet
     small_nonzeros: int = 40_000  # a larger model gets no head start, since the solver would only presolve it
+    nonzeros_per_second: float = 200_000  # of the drought that the solver waits for, on a large model
     least_share: float = 0.04  # of a core for the solver, which keeps a bound coming
     most_share: float = 0.85
     hopeful_share: float = 0.2  # more, while it has the benefit of the doubt
@@ -55,26 +56,26 @@ DEFAULT = Tuning(
         "local search": Claim(1, 1, patience=3),
         "presolve": Claim(1),
         "dive": Claim(0.8, 1, patience=2),
-        "approximate LP": Claim(0.02, 3, patience=6),
-        "LP dive": Claim(3, 5, patience=2),
+        "approximate LP": Claim(0.1, 20, patience=3),
+        "LP dive": Claim(3, 10, patience=2),
         "repair": Claim(3, 8, patience=1),
         "rounding": Claim(1.5),
         "LP": Claim(3),
         "simplex dive": Claim(1, 10, patience=1),
         "pump": Claim(0.5, 4, patience=20),
-        OTHER_BACKENDS: Claim(0.8, after=3),
+        OTHER_BACKENDS: Claim(0.8, after=2),
     },
     improving={
         "local search": Claim(0.3, 6),
         "presolve": Claim(1),
         "dive": Claim(0.005, 0.6, patience=1),
-        "approximate LP": Claim(0.1, 30, patience=3),
-        "LP dive": Claim(0.03, 12, patience=1),
+        "approximate LP": Claim(0.1, 80, patience=3),
+        "LP dive": Claim(0.03, 30, patience=1),
         "repair": Claim(0.01, 3, patience=0.5),
-        "LP": Claim(0.6, 8, patience=12),
+        "LP": Claim(1, 12, patience=16),
         "simplex dive": Claim(0.1, 16, patience=1),
         QUICK: Claim(1.5, 20, patience=12),
-        NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=2),
+        NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=1.5),
         "kick": Claim(1),
     },
 )

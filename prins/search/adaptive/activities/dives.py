@@ -20,6 +20,7 @@ from prins.search.run import Steps
 from prins.workers.job import Job
 
 _POLISHING_SLICES = 3
+_FIRST_DIVE_SLICES = 6.0  # each later dive may take twice as long
 _QUICK_LP_SIZE = 1500  # variables
 _BOLDNESS = (0.6, 0.3, 0.15)  # of the first LP dives; a bold one is soon over
 
@@ -88,13 +89,16 @@ class Dives(_Construction):
 class _LpDives(_Construction):
     def _dive(self, lp: Lp[int | Job], diver: Diver) -> Steps[Floats]:
         board, incumbents, work = self.board, self.run.incumbents, 0
+        slices_left = _FIRST_DIVE_SLICES * 2 ** min(self._tries - 1, 30)
         dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self._tries, len(_BOLDNESS)) - 1])
         for step in dive.steps():
             dive.cutoff = incumbents.cost - board.offset + 0.2 * incumbents.gap
             if isinstance(step, Job):
                 yield step
             elif (work := work + step) > board.tuning.work_slice:
-                work = 0
+                work, slices_left = 0, slices_left - work / board.tuning.work_slice
+                if slices_left < 0:
+                    break
                 yield None
         board.dived_point = frozen(board.expand(dive.deepest))
         return diver.round(dive.deepest)

@@ -38,6 +38,7 @@ class Compiling(Activity):
 
 class RootPresolve(Activity):
     name = "presolve"
+    is_preparation = True
     needs = Fact.PRESOLVE_KERNELS
 
     def has_work(self) -> bool:

@@ -17,6 +17,7 @@ _LARGEST_UNLIMITED = 100_000  # nonzeros; in a deterministic run nothing could s
 
 class RoughRelaxation(Heuristic):
     name = "approximate LP"
+    is_preparation = True
     needs = Fact.ROOT | Fact.NEIGHBORHOOD_KERNELS
     _lp: ApproximateLp | None = None
     _error, _slices = inf, 0
@@ -41,6 +42,7 @@ class RoughRelaxation(Heuristic):
 
 class ExactRelaxation(Activity):
     name = "LP"
+    is_preparation = True
     needs = Fact.ROOT
     is_long = True
     _tries = 0
