@@ -30,7 +30,7 @@ class ApproximateLp:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._row_scale, self._column_scale, self._matrix = equilibrated(model)
-        state = {"anchor": 0.0, "value": 0.0, "step": 0.0}
+        state = {"anchor": 0.0, "value": 0.0, "step": 0.0, "margin": 0.0}
         pointers = self._matrix.indptr.astype(np.uint32)
         costs = model.objective * self._column_scale
         columns = records(
@@ -49,7 +49,8 @@ class ApproximateLp:
         )
         entries = self._matrix.indices.astype(np.uint32), self._matrix.data
         vectors = np.zeros(model.n_rows), np.zeros(model.n_rows)
-        self._iterate = Iterate(columns, rows, np.arange(model.n_vars), *entries, *vectors)
+        lists = [np.empty(length, np.uint32) for length in (model.n_vars, model.n_rows) * 2]
+        self._iterate = Iterate(columns, rows, *lists, *entries, *vectors, np.zeros(1, np.int64))
         self.set_bounds(model.lower, model.upper)
         cost_norm = _norm(costs * np.sqrt(columns["step"]))
         side_norm = _norm(_sides(lower, upper) * np.sqrt(rows["step"]))
@@ -97,7 +98,7 @@ class ApproximateLp:
     def copy(self) -> Self:
         """An independent solver in the same state."""
         twin, old = copy.copy(self), self._iterate
-        changing = {name: getattr(old, name).copy() for name in ("columns", "rows", "duals", "activities")}
+        changing = {name: getattr(old, name).copy() for name in ("columns", "rows", "duals", "activities", "work")}
         twin._iterate = old._replace(**changing)
         return twin
 
@@ -121,8 +122,9 @@ class ApproximateLp:
         columns["value"] = np.clip(columns["value"], columns["lower"], columns["upper"])
         fixed, free = np.flatnonzero((lower >= upper) & (upper != 0)), np.flatnonzero(lower < upper)
         rows["fixed"] = self._matrix[:, fixed] @ columns["value"][fixed]
-        self._iterate = self._iterate._replace(free=free)
+        self._iterate = self._iterate._replace(free=free.astype(np.uint32))
         choose_steps(self._iterate)
+        self._iterate = self._iterate._replace(binding=np.flatnonzero(rows["step"]).astype(np.uint32))
         rows["value"][rows["step"] == 0] = 0.0
         n_entries = int(np.diff(self._matrix.indptr)[free].sum())
         self.work_per_iteration = 100 + (n_entries + 4 * len(free) + 2 * len(rows)) // 4
@@ -135,28 +137,31 @@ class ApproximateLp:
         yield 300_000 + 40 * len(lower) + 8 * self.work_per_iteration
         for _ in range(4):
             for _ in range(2):
-                self.run(20 * self.work_per_iteration)
-                yield 10_000 + 21 * self.work_per_iteration
+                yield 3 * self.work_per_iteration + self.run(np.inf, 20)
             if self.violation < SETTLED:
                 break
             if self.seems_infeasible:
                 return False
         return True
 
-    def run(self, work: int) -> None:
-        left = max(1, work // self.work_per_iteration)
-        while left > 0:
+    def run(self, work: float, most_iterations: int = 10**9) -> int:
+        """Returns the work that it took."""
+        left, spent = most_iterations, self._iterate.work
+        spent[0] = 0
+        while left > 0 and (spent[0] < work or left == most_iterations):
             count = (
                 min(left, -self._since_restart % REVIEW_EVERY or REVIEW_EVERY) if self._since_restart else 1
             )
             length = iterations(self._iterate, self._since_restart, count, self.primal_weight)
             left -= count
+            spent[0] += 20_000  # for the call from Python
             self._since_restart += count
             self._n_iterations += count
             if self._since_restart == 1:
                 self._first_length = self._last_length = length
             elif self._since_restart % REVIEW_EVERY == 0:
                 self._review(length)
+        return int(spent[0])
 
     @property
     def duals(self) -> Floats:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from prins.arrays import Floats
+from prins.arrays import Floats, Ints
 from prins.kernels import kernel
-from prins.presolve.numerics import Records
+from prins.presolve.numerics import Record, Records
 
 STEP = 0.998  # just inside the step sizes for which Pock and Chambolle prove convergence
 MODERATE = 1e6  # for a scaled variable
+SAFETY = 1.5  # a margin must exceed its last change so many times, to be left out
+
+Indices = NDArray[np.uint32]  # unsigned, which spares the compiled code a test for negative indices
 
 
 class Iterate(NamedTuple):
@@ -18,11 +21,15 @@ class Iterate(NamedTuple):
 
     columns: Records
     rows: Records
-    free: NDArray[np.int64]  # the columns that are not fixed
-    at: NDArray[np.uint32]  # unsigned, which spares the compiled code a test for negative indices
+    free: Indices  # the columns that are not fixed
+    binding: Indices  # the rows that they can violate
+    moving_columns: Indices  # scratch
+    moving_rows: Indices
+    at: Indices
     coefficients: Floats
     duals: Floats  # `z` of the rows, kept apart for a dense inner loop
     activities: Floats
+    work: Ints  # one number
 
 
 @kernel
@@ -51,19 +58,26 @@ def choose_steps(iterate: Iterate) -> None:
 
 @kernel
 def iterations(iterate: Iterate, first: int, count: int, primal_weight: float) -> float:
-    """Make `count` iterations, `first` after the last restart. Return the length of the last step."""
-    squares = 0.0
+    """Make `count` iterations, `first` after the last restart. Return the length of the last step.
+
+    Only the first visits all columns and rows. The others leave out those that are firmly at rest at 0.
+    """
+    squares, columns, rows = 0.0, iterate.free, iterate.binding
     for k in range(first, first + count):
-        pull = 1.0 / (k + 2)
-        squares = _primal_step(iterate, 1.0 / primal_weight, pull) + _dual_step(iterate, primal_weight, pull)
+        pull, selects = 1.0 / (k + 2), k == first and count > 1
+        primal, n_columns = _primal_step(iterate, columns, 1.0 / primal_weight, pull, selects)
+        dual, n_rows = _dual_step(iterate, rows, primal_weight, pull, selects)
+        squares = primal + dual
+        if selects:
+            columns, rows = iterate.moving_columns[:n_columns], iterate.moving_rows[:n_rows]
     return float(np.sqrt(squares))
 
 
 @kernel
-def _primal_step(iterate: Iterate, scale: float, pull: float) -> float:
+def _primal_step(iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool) -> tuple[float, int]:
     at, coefficients, duals, activities = iterate.at, iterate.coefficients, iterate.duals, iterate.activities
-    squares = 0.0
-    for j in iterate.free:
+    squares, n_moving, n_entries = 0.0, 0, 0
+    for j in members:
         column = iterate.columns[j]
         reduced_cost, step = column.cost, column.step * scale
         for k in range(column.start, column.end):
@@ -76,24 +90,39 @@ def _primal_step(iterate: Iterate, scale: float, pull: float) -> float:
         if reflected != 0:  # rare in most models, which halves the work
             for k in range(column.start, column.end):
                 activities[at[k]] += coefficients[k] * reflected
-    return squares
+        n_entries += 4 + np.int64(column.end - column.start)
+        if selects:
+            iterate.moving_columns[n_moving] = j
+            n_moving += _may_move(column, column.z, abs(reduced_cost))
+    iterate.work[0] += n_entries // 4
+    return squares, n_moving
 
 
 @kernel
-def _dual_step(iterate: Iterate, scale: float, pull: float) -> float:
-    squares = 0.0
-    for i in range(len(iterate.rows)):
+def _dual_step(iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool) -> tuple[float, int]:
+    squares, n_moving = 0.0, 0
+    for i in members:
         row, z = iterate.rows[i], iterate.duals[i]
-        if row.step > 0:
-            step, activity = row.step * scale, row.fixed + iterate.activities[i]
-            raised, lowered = z + step * (row.lower - activity), z + step * (row.upper - activity)
-            row.value = max(raised, 0.0) + min(lowered, 0.0)
-            reflected = 2 * row.value - z
-            row.change = row.value - z
-            squares += row.change * row.change / step
-            iterate.duals[i] = reflected + pull * (row.anchor - reflected)
-        iterate.activities[i] = 0.0
-    return squares
+        step, activity = row.step * scale, row.fixed + iterate.activities[i]
+        raised, lowered = z + step * (row.lower - activity), z + step * (row.upper - activity)
+        row.value = max(raised, 0.0) + min(lowered, 0.0)
+        reflected = 2 * row.value - z
+        row.change = row.value - z
+        squares += row.change * row.change / step
+        iterate.duals[i] = reflected + pull * (row.anchor - reflected)
+        if selects:
+            iterate.moving_rows[n_moving] = i
+            n_moving += _may_move(row, iterate.duals[i], min(activity - row.lower, row.upper - activity))
+    iterate.activities[:] = 0.0
+    iterate.work[0] += 100 + len(members) // 2 + len(iterate.rows) // 30
+    return squares, n_moving
+
+
+@kernel
+def _may_move(line: Record, z: float, margin: float) -> bool:
+    """The margin is what holds a column or row at 0: its reduced cost, or its slack."""
+    drift, line.margin = abs(margin - line.margin), margin
+    return bool(z != 0 or line.value != 0 or line.anchor != 0 or margin <= SAFETY * drift + 1e-9)
 
 
 @kernel

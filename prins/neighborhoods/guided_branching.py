@@ -29,7 +29,7 @@ class GuidedBranching:
         lp = ApproximateLp(model.with_rows(slope, row_upper=radius - constant))
         if model in self._last:
             lp.start_from(*self._last[model])
-        lp.run(work_slice(min(_WORK, 500 * model.n_nonzeros)))
+        lp.run(work_slice(_WORK), most_iterations=400)
         self._last[model] = lp.x, lp.duals, lp.primal_weight
         change = np.abs(lp.x - state.incumbent) * state.rng.uniform(0.5, 1.0, model.n_vars)
         return state.ordered_by(np.where(change > 1e-3, change, -reluctance(state)))

@@ -54,6 +54,7 @@ class Board:
         self.awaits_presolve = "presolve" in tuning.seeking
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
+        self.lp_error = inf  # of the latest
         self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
         self.preparations = deque([0.0], 7)  # the seconds for sizing, of recent sub-MIPs
@@ -116,10 +117,12 @@ class Board:
         if base is not None:
             self.walk.consider(found, base, source)
         before = best_before if base is None else self.run.model.evaluate(base)
-        if self.walk.progress(best_before, cost):
+        if record := self.walk.progress(best_before, cost):
             self.drought = 0.0
         gain = self.walk.progress(before, cost) if before < inf else 0.0
-        self.ledger.credit(source, gain, group)
+        if group is not None:  # the way back from a kick shows which member is good, and earns no time
+            self.ledger.groups[group].credit(source, gain)
+        self.ledger.credit(group or source, min(gain, record))
         return gain
 
     def post_near_miss(self, x: Floats, source: str, keep: bool = True) -> None:
@@ -131,7 +134,7 @@ class Board:
         """The limits of a sub-MIP for our own solver, given the seconds that it took to prepare."""
         tuning = self.tuning
         shortest = max(tuning.shortest_quick_sub_mip, tuning.quick_solving_per_preparing * preparing)
-        limit = self.clock.limit(shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stuck_for))
+        limit = self.clock.limit(shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stalled_for))
         return replace(limit, seed=self.run.seed())
 
     def request(self, length: float = 1.0) -> Request:

@@ -21,10 +21,7 @@ class Ledger:
         self.groups: defaultdict[str, Ledger] = defaultdict(Ledger)  # each has an account here too
         self._scale = 0.0  # the size of the recent large gains; early ones would otherwise count for ever
 
-    def credit(self, name: str, gain: float, group: str | None = None) -> None:
-        if group is not None:
-            self.groups[group].credit(name, gain)
-            name = group
+    def credit(self, name: str, gain: float) -> None:
         if gain > 0:
             self._scale = max(gain, _SCALE_MEMORY * self._scale)
             self.accounts[name].reward += max(_LEAST_REWARD, gain / self._scale)

@@ -46,8 +46,8 @@ class Tuning:
     equal_share: float = 0.2  # not started from it, so that they end at another; the rest must improve
 
     work_slice: int = 10_000_000  # nonzeros that a heuristic visits in a turn: some hundredths of a second
-    kick_patience: float = 0.12  # of the time so far
-    kick_failures: int = 12  # sub-MIPs in a row, about one for each neighborhood
+    kicks_in_a_row: int = 12
+    kick_failures: float = 6  # sub-MIPs in a row, about one for each neighborhood
     repair_failures: int = 10  # sub-MIPs in a row, before another point is tried
 
 
@@ -76,7 +76,7 @@ DEFAULT = Tuning(
         "simplex dive": Claim(0.1, 16, patience=1),
         QUICK: Claim(1.5, 20, patience=12),
         NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=1.5),
-        "kick": Claim(1),
+        "kick": Claim(4),
     },
 )
 

@@ -20,7 +20,8 @@ from prins.search.run import Steps
 from prins.workers.job import Job
 
 _POLISHING_SLICES = 3
-_FIRST_DIVE_SLICES = 6.0  # each later dive may take twice as long
+_FIRST_DIVE_SLICES = 4.0  # each later dive may take twice as long
+_USELESS_ERROR = 0.3  # of the approximate LP
 _QUICK_LP_SIZE = 1500  # variables
 _BOLDNESS = (0.6, 0.3, 0.15)  # of the first LP dives; a bold one is soon over
 
@@ -107,6 +108,9 @@ class _LpDives(_Construction):
 class RoughLpDives(_LpDives):
     name = "LP dive"
     needs = _Construction.needs | Fact.ROUGH_LP
+
+    def has_work(self) -> bool:
+        return self.board.is_seeking or self.board.lp_error < _USELESS_ERROR
 
     def _build(self, diver: Diver) -> Steps[Floats]:
         # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.

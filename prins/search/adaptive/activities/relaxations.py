@@ -8,10 +8,10 @@ from prins.search.adaptive.board import Fact
 from prins.search.run import Steps
 from prins.search.whole_model import solve_relaxation
 
-_ITERATIONS_IN_A_SLICE = 2000  # at most
+_ITERATIONS_IN_A_SLICE = 500  # at most
 _ACCURATE = 1e-4
 _USABLE = 1e-2
-_USABLE_SLICES = 5
+_USABLE_SLICES = 4
 _LARGEST_UNLIMITED = 100_000  # nonzeros; in a deterministic run nothing could stop the LP of a larger model
 
 
@@ -20,19 +20,18 @@ class RoughRelaxation(Heuristic):
     is_preparation = True
     needs = Fact.ROOT | Fact.NEIGHBORHOOD_KERNELS
     _lp: ApproximateLp | None = None
-    _error, _slices = inf, 0
+    _slices = 0
 
     def has_work(self) -> bool:
-        return self._error >= _ACCURATE and (self.run.lp_bound is None or not self.board.rough_lps)
+        return self.board.lp_error >= _ACCURATE and (self.run.lp_bound is None or not self.board.rough_lps)
 
     def steps(self) -> Steps[None]:
         board, run = self.board, self.run
         self._lp = lp = self._lp or ApproximateLp(board.model)
-        iterations = min(2 * board.tuning.work_slice / lp.work_per_iteration, _ITERATIONS_IN_A_SLICE)
-        lp.run(int(iterations * lp.work_per_iteration))
-        self._error, self._slices = lp.error, self._slices + 1
-        has_run_long = self._slices >= min(_USABLE_SLICES, _ITERATIONS_IN_A_SLICE / iterations)
-        if not board.rough_lps and (self._error < _USABLE or has_run_long):
+        lp.run(1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
+        board.lp_error, self._slices = lp.error, self._slices + 1
+        has_run_long = self._slices >= _USABLE_SLICES
+        if not board.rough_lps and (board.lp_error < _USABLE or has_run_long):
             board.rough_lps = [lp.copy() if "LP dive" in board.tuning.improving else lp, lp]
         if run.lp_bound is None:
             run.set_relaxation(lp.x, lp.reduced_costs, board.presolved)
