@@ -52,7 +52,7 @@ class LpDive(Generic[_Step]):
         self._can_break = locks(model)[0] > 0
         self._influence = np.diff(model.columns.indptr) ** 0.3  # a variable in many rows settles much
         self._usual_cost = np.abs(model.objective).sum() / max(1, np.count_nonzero(model.objective))
-        self._boldness, self._tolerated_rise, self._n_dead_ends = boldest, 0.01 + 2 * lp.precision, 0
+        self._boldness, self._tolerated_rise, self._n_dead_ends = boldest, boldest / 6, 0
         self._boldest = boldest
         self._batches: deque[Batch] = deque(maxlen=2 * MOST_DEAD_ENDS)
         self.cutoff = np.inf  # it ends early when the LP costs more

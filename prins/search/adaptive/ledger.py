@@ -12,7 +12,7 @@ _LEAST_REWARD = 0.05  # for any gain, however small
 class Account:
     reward: float = 0.0  # this fades, and so does the next
     seconds: float = 0.1
-    dry_turns: int = 0  # since its last gain
+    dry_turns: float = 0  # since its last gain
 
 
 class Ledger:
@@ -24,8 +24,10 @@ class Ledger:
     def credit(self, name: str, gain: float) -> None:
         if gain > 0:
             self._scale = max(gain, _SCALE_MEMORY * self._scale)
-            self.accounts[name].reward += max(_LEAST_REWARD, gain / self._scale)
-            self.accounts[name].dry_turns = -1  # the turn has yet to be charged
+            account, share = self.accounts[name], gain / self._scale
+            account.reward += max(_LEAST_REWARD, share)
+            # A small gain restores less of the benefit of the doubt. The turn has yet to be charged.
+            account.dry_turns = (account.dry_turns + 1) * max(0.0, 0.7 - 2 * share) - 1
 
     def charge(self, name: str, seconds: float, group: str | None = None, is_over: bool = True) -> None:
         if group is not None:

@@ -56,7 +56,8 @@ class Policy:
             totals[activity.group] += part
         for activity in ready:
             if (claim := self._claim(activity)) is not None and self._search_seconds >= claim.after:
-                weight = claim.floor + claim.peak * ledger.promise(activity.group or activity.name, claim.patience)
+                promise = ledger.promise(activity.group or activity.name, claim.patience)
+                weight = claim.floor + claim.peak * promise * (1 - self._nearness(claim.gap))
                 weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
         return weights
 
@@ -68,7 +69,7 @@ class Policy:
             self._bounds.append(board.run.incumbents.bound)
         elif not activity.is_preparation:
             self._search_seconds, board.drought = self._search_seconds + seconds, board.drought + seconds
-        if board.facts != self._facts:  # what failed without a good LP point may work with one
+        if board.is_seeking and board.facts != self._facts:  # what failed without a good LP point may work with one
             self._facts = board.facts
             board.ledger.forgive()
 
@@ -103,7 +104,7 @@ class Policy:
     def _nearness(self, gap: float) -> float:
         """From 0 to 1, and a half at this gap."""
         incumbents = self._board.run.incumbents
-        return 0.0 if incumbents.x is None else 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
+        return 0.0 if incumbents.x is None or gap == 0 else 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
 
     def _claim(self, activity: Activity) -> Claim | None:
         claims = self._tuning.seeking if self._board.is_seeking else self._tuning.improving

@@ -14,6 +14,7 @@ class Claim(NamedTuple):
     floor: float
     peak: float = 0.0
     patience: float = 0.1  # pieces of work without a gain, after which half of its promise is gone
+    gap: float = 0.0  # relative; at this gap half of its promise is gone, as it only makes great strides
     after: float = 0.0  # it waits this long, because it is costly to start
 
 
@@ -69,11 +70,11 @@ DEFAULT = Tuning(
         "local search": Claim(0.3, 6),
         "presolve": Claim(1),
         "dive": Claim(0.005, 0.6, patience=1),
-        "approximate LP": Claim(0.1, 80, patience=3),
-        "LP dive": Claim(0.03, 30, patience=1),
+        "approximate LP": Claim(0.1, 80, patience=2.5, gap=0.08),
+        "LP dive": Claim(0.05, 25, patience=0.6, gap=0.05),
         "repair": Claim(0.01, 3, patience=0.5),
-        "LP": Claim(1, 12, patience=16),
-        "simplex dive": Claim(0.1, 16, patience=1),
+        "LP": Claim(0.7, 12, patience=16, gap=0.2),
+        "simplex dive": Claim(0.1, 16, patience=0.6, gap=0.05),
         QUICK: Claim(1.5, 20, patience=12),
         NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=1.5),
         "kick": Claim(4),

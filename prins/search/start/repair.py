@@ -8,6 +8,7 @@ from prins.arrays import Floats
 from prins.backends.base import Backend, Request
 from prins.feasibility import rounded, row_violations
 from prins.model import Model
+from prins.search.quick_solver import start_sub_mip
 from prins.search.run import Run, Steps
 from prins.status import Status
 
@@ -45,7 +46,7 @@ def repair(
 
     if problem.size == 0:
         return Status.OPTIMAL if take(np.zeros(0)) else Status.INFEASIBLE
-    job = run.solvers.start(backend, problem.model, replace(request, proof=False), take)
+    job = start_sub_mip(run, backend, problem.model, replace(request, proof=False), take)
     yield job
     return job.answer.status if job.answer.x is None or take(job.answer.x) else Status.NO_SOLUTION
 

@@ -23,7 +23,7 @@ _POLISHING_SLICES = 3
 _FIRST_DIVE_SLICES = 4.0  # each later dive may take twice as long
 _USELESS_ERROR = 0.3  # of the approximate LP
 _QUICK_LP_SIZE = 1500  # variables
-_BOLDNESS = (0.6, 0.3, 0.15)  # of the first LP dives; a bold one is soon over
+_BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon over
 
 
 class _Construction(Heuristic):
@@ -93,14 +93,15 @@ class _LpDives(_Construction):
         slices_left = _FIRST_DIVE_SLICES * 2 ** min(self._tries - 1, 30)
         dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self._tries, len(_BOLDNESS)) - 1])
         for step in dive.steps():
-            dive.cutoff = incumbents.cost - board.offset + 0.2 * incumbents.gap
+            dive.cutoff = incumbents.cost - board.offset
             if isinstance(step, Job):
+                slices_left -= 0.25
                 yield step
             elif (work := work + step) > board.tuning.work_slice:
                 work, slices_left = 0, slices_left - work / board.tuning.work_slice
-                if slices_left < 0:
-                    break
                 yield None
+            if slices_left < 0:
+                break
         board.dived_point = frozen(board.expand(dive.deepest))
         return diver.round(dive.deepest)
 

@@ -154,7 +154,7 @@ class QuickSearch(NeighborhoodSearch):
             return SubProblems(run, plan, cutoff)
         n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
         if self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
-            n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 30))
+            n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 100))
             plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
         n_skipped = len(plan.order) - n_unfixed
         if n_skipped < 0.7 * model.n_vars:
