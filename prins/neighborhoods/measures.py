@@ -7,6 +7,7 @@ from prins.model import Model
 from prins.neighborhoods.base import State
 
 _HUGE = 3_000_000  # nonzeros
+SUSPECTS = object()  # in a state's memory: the only weak spots
 
 
 def is_huge(model: Model) -> bool:
@@ -43,6 +44,8 @@ def is_used(state: State) -> Bools:
 def weak_spot(state: State) -> int:
     """A random variable. Likely ones cost something, or differ from the LP optimum."""
     model, x = state.model, state.incumbent
+    if (suspects := state.memory.get(SUSPECTS)) is not None:
+        return int(state.rng.choice(suspects))
     cheapest = np.where(model.objective > 0, model.lower, model.upper)
     excess = np.abs(model.objective * (x - np.where(np.isfinite(cheapest), cheapest, 0.0)))
     choices = [excess, is_used(state) + 1e-9]

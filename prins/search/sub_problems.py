@@ -25,8 +25,9 @@ class SubProblems:
     _probing = False
     fewest_fixings = 0
 
-    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float) -> None:
-        self._run, self.plan = run, plan
+    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float, presolver: Presolver | None = None) -> None:
+        """`presolver` is one for the plan's model, if that is not the run's and will come again."""
+        self._run, self.plan, self._presolver = run, plan, presolver
         self.model, self.cutoff = plan.model, cutoff
         if plan.objective is not None:
             better = plan.model.with_rows(plan.model.objective, row_upper=cutoff)
@@ -36,7 +37,7 @@ class SubProblems:
 
     def _sweep(self) -> Sweep:
         plan, run = self.plan, self._run
-        presolver = run.presolver if self.model is run.model else Presolver(self.model)
+        presolver = run.presolver if self.model is run.model else self._presolver or Presolver(self.model)
         return presolver.sweep(plan.order, plan.values, cutoff=self.cutoff, clamp=not plan.keeps_incumbent)
 
     def create_problem(self, n_fix: int) -> Presolved:

@@ -54,12 +54,12 @@ class Tuning:
 
 DEFAULT = Tuning(
     seeking={
-        "local search": Claim(1, 1, patience=3),
+        "local search": Claim(1.5, 4, patience=3),
         "presolve": Claim(1),
-        "dive": Claim(0.8, 1, patience=2),
+        "dive": Claim(1, 4, patience=2),
         "approximate LP": Claim(0.1, 20, patience=3),
-        "LP dive": Claim(3, 10, patience=2),
-        "repair": Claim(3, 8, patience=1),
+        "LP dive": Claim(2, 12, patience=1.5),
+        "repair": Claim(3, 25, patience=0.7),
         "rounding": Claim(1.5),
         "LP": Claim(3),
         "simplex dive": Claim(1, 10, patience=1),

@@ -11,9 +11,11 @@ from prins.model import Model
 from prins.neighborhoods.base import State
 from prins.neighborhoods.constraint_graph import constraint_graph
 from prins.neighborhoods.decisions import decisions
+from prins.neighborhoods.measures import SUSPECTS
 from prins.neighborhoods.plans import CheckedPlan, checked
 from prins.neighborhoods.rins import rins
 from prins.neighborhoods.variable_graph import variable_graph
+from prins.presolve import Presolver
 from prins.search.adaptive.activity import Heuristic
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
@@ -33,7 +35,7 @@ class ElasticRepair(Heuristic):
         super().__init__(board)
         self._sizes = {is_quick: SizeControl(self.run.options) for is_quick in (False, True)}
         self._point: Floats | None = None  # under repair
-        self._neighborhoods = cycle((constraint_graph, variable_graph, decisions, rins))
+        self._neighborhoods = cycle((constraint_graph, decisions, variable_graph, constraint_graph, rins))
 
     def has_work(self) -> bool:
         return self.board.near_misses.promising is not None
@@ -45,10 +47,11 @@ class ElasticRepair(Heuristic):
         board, misses, failures = self.board, self.board.near_misses, 0.0
         self._point = misses.take_promising()
         elastic, x = _with_slack(self.run.model, self._point)
+        presolver = Presolver(elastic)
         try:
             while failures < board.tuning.repair_failures / (1 if board.is_seeking else 3):
                 is_quick = board.can_solve_quickly and failures % 2 < 1.7
-                found = yield from self._step(elastic, x, is_quick)
+                found = yield from self._step(presolver, x, is_quick)
                 has_gained = elastic.evaluate(found) < 0.99 * elastic.evaluate(x)
                 failures = 0 if has_gained else failures + (0.25 if is_quick else 1)
                 x, self._point = found, found[: self.run.model.n_vars]
@@ -61,11 +64,11 @@ class ElasticRepair(Heuristic):
         finally:
             self._point = None
 
-    def _step(self, elastic: Model, x: Floats, is_quick: bool) -> Steps[Floats]:
+    def _step(self, presolver: Presolver, x: Floats, is_quick: bool) -> Steps[Floats]:
         """A point with no more slack than this one."""
         board, run, sizes, began = self.board, self.run, self._sizes[is_quick], self.board.clock.now
-        wanted, slack = int(sizes.wanted), elastic.evaluate(x)
-        problems = SubProblems(run, self._plan(elastic, x), slack + 1e-6)
+        wanted, slack = int(sizes.wanted), (elastic := presolver.model).evaluate(x)
+        problems = SubProblems(run, self._plan(elastic, x), slack + 1e-6, presolver)
         if (n_fix := sizes.size(problems, wanted).n_fix) is None:
             return x
         problem, backend = problems.create_problem(n_fix), QUICK_SOLVER if is_quick else board.backends.choose()
@@ -76,7 +79,7 @@ class ElasticRepair(Heuristic):
         point = x if found is None or elastic.evaluate(found) > slack else found
         is_solved = job.answer.status == Status.OPTIMAL
         factor = resizing(request, job.seconds, is_solved, elastic.evaluate(point) < slack)
-        sizes.adapt(min(factor, 2.0), wanted, len(elastic.integers))
+        sizes.adapt(factor, wanted, len(elastic.integers))
         if not is_quick:
             board.backends.learn(backend, factor, 0.0, job.seconds if board.clock.is_real else TURN_SECONDS)
         return point
@@ -88,7 +91,8 @@ class ElasticRepair(Heuristic):
         lp, prices = (
             None if part is None else np.append(part, zeros) for part in (run.relaxation, run.reduced_costs)
         )
-        state = State(model=elastic, incumbent=x, relaxation=lp, reduced_costs=prices, pool=(), rng=run.rng)
+        memory = {SUSPECTS: n_vars + np.flatnonzero(x[n_vars:] >= 1e-3 * x[n_vars:].max())}
+        state = State(model=elastic, incumbent=x, relaxation=lp, reduced_costs=prices, rng=run.rng, memory=memory)
         while (order := next(self._neighborhoods)(state)) is None:
             pass
         return checked(order[order < n_vars], state)
