@@ -39,6 +39,7 @@ class Tuning:
 
     shortest_quick_sub_mip: float = 0.02
     quick_solving_per_preparing: float = 2.0
+    quick_lp_size: int = 1500  # continuous variables; with more, a backend is quicker than our own solver
     shortest_sub_mip: float = 0.3
     lengthening: float = 0.04  # seconds more for a sub-MIP, for each second without progress
     solving_per_preparing: float = 6.0  # on a large model, sizing must not take most of the time
@@ -58,10 +59,10 @@ DEFAULT = Tuning(
         "presolve": Claim(1),
         "dive": Claim(1, 4, patience=2),
         "approximate LP": Claim(0.1, 20, patience=3),
-        "LP dive": Claim(2, 12, patience=1.5),
-        "repair": Claim(3, 25, patience=0.7),
+        "LP dive": Claim(1, 12, patience=1.5),
+        "repair": Claim(2, 25, patience=0.7),
         "rounding": Claim(1.5),
-        "LP": Claim(3),
+        "LP": Claim(5),
         "simplex dive": Claim(1, 10, patience=1),
         "pump": Claim(0.5, 4, patience=20),
         OTHER_BACKENDS: Claim(0.8, after=2),

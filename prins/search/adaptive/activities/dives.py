@@ -22,7 +22,6 @@ from prins.workers.job import Job
 _POLISHING_SLICES = 3
 _FIRST_DIVE_SLICES = 4.0  # each later dive may take twice as long
 _USELESS_ERROR = 0.3  # of the approximate LP
-_QUICK_LP_SIZE = 1500  # variables
 _BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon over
 
 
@@ -71,7 +70,7 @@ class _Construction(Heuristic):
         lp = TailSweep(model, model.integers, point, cutoff, n_fix).reduce(n_fix, probing=False)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))
-        backend = QUICK_SOLVER if lp.size < _QUICK_LP_SIZE and board.can_solve_quickly else run.lp_backend()
+        backend = QUICK_SOLVER if lp.size < board.tuning.quick_lp_size and board.can_solve_quickly else run.lp_backend()
         yield (job := start_sub_mip(run, backend, lp.model, replace(board.request(5.0), proof=False)))
         return point if job.answer.x is None else lp.postsolve(job.answer.x)
 

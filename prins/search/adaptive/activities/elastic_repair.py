@@ -71,7 +71,9 @@ class ElasticRepair(Heuristic):
         problems = SubProblems(run, self._plan(elastic, x), slack + 1e-6, presolver)
         if (n_fix := sizes.size(problems, wanted).n_fix) is None:
             return x
-        problem, backend = problems.create_problem(n_fix), QUICK_SOLVER if is_quick else board.backends.choose()
+        problem = problems.create_problem(n_fix)
+        is_quick &= problem.size < 3 * wanted + board.tuning.quick_lp_size
+        backend = QUICK_SOLVER if is_quick else board.backends.choose()
         limits = board.quick_request(board.clock.now - began) if is_quick else board.request(0.5)
         request = replace(limits, start=problem.restrict(x), proof=False)
         yield (job := start_sub_mip(run, backend, problem.model, request))
