@@ -33,7 +33,7 @@ def solve_lp(lp: Tableau, cutoff: float, until: int) -> int:
                 return HOPELESS
             continue
         if totals.n_rows == len(lp.basic):
-            drop_slack_rows(lp, -1.0)
+            drop_slack_rows(lp, -1.0, False)
         n_rows = totals.n_rows
         if add_violated_rows(lp) == 0:
             return SOLVED

@@ -1,4 +1,4 @@
-"""A plain branch and bound for small sub-MIPs, which is done before a full solver has set itself up."""
+"""A plain branch and cut for small sub-MIPs, which is done before a full solver has set itself up."""
 
 import numpy as np
 
@@ -15,13 +15,13 @@ _MOST_NODES = 40_000
 
 
 class SmallMip:
-    """A resumable search without cuts. It proves nothing: it invents missing bounds, and errors add up."""
+    """A resumable search. It proves nothing: it invents missing bounds, and errors add up."""
 
     def __init__(
         self, model: Model, cutoff: float = np.inf, guide: Floats | None = None, seed: int = 0
     ) -> None:
         self._model, integers, rng = model, model.integers, np.random.default_rng(seed)
-        most_rows = min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + 1
+        most_rows = min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + 100
         sizes = np.abs(np.concatenate([model.row_lower, model.row_upper, () if guide is None else guide]))
         self._lp, self._scale = tableau(model, most_rows, 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0), rng)
         bounds = self._lp.variables[integers]
@@ -44,6 +44,7 @@ class SmallMip:
                 cutoff=cutoff,
                 best_cost=np.inf,
                 root_cost=0.0,
+                cut_cost=-np.inf,
                 usual_rate=0.0,
                 least_gain=0.999 * cost_step(model) or 1e-7,
             ),

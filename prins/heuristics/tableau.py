@@ -20,6 +20,7 @@ from prins.presolve.numerics import Records
 
 FEASIBLE = 1e-8  # by how much a scaled variable may miss its bounds
 ZERO = 1e-11
+MOST_CUTS = 400
 NOWHERE = -1  # the row or column of a variable that has none
 _PERTURBATION = 1e-7  # relative, of the costs; without it the simplex stalls on ties
 
@@ -43,7 +44,7 @@ class Tableau(NamedTuple):
 def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator) -> tuple[Tableau, Floats]:
     """With no rows yet, and each variable's scale. `reach` stands in for a missing bound."""
     scale = np.where(model.integer, 1.0, 1.0 if model.integer.all() else equilibrated(model, passes=4)[1])
-    matrix, n_vars = model.matrix, model.n_vars
+    matrix, n_vars, n_others = model.matrix, model.n_vars, model.n_rows + MOST_CUTS
     owners = np.repeat(np.arange(model.n_rows), np.diff(matrix.indptr))
     coefficients, largest = matrix.data * scale[matrix.indices], np.full(model.n_rows, 1e-30)
     np.maximum.at(largest, owners, np.abs(coefficients))
@@ -55,14 +56,15 @@ def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator
     usual = np.abs(costs[costs != 0]).min() if costs.any() else 1.0
     noise = _PERTURBATION * (np.abs(costs) + 10 * usual) * rng.uniform(0.5, 1.0, n_vars)
     variables = records(
-        n_vars + model.n_rows,
-        lower=np.append(lower, np.maximum(model.row_lower / largest, -most)),
-        upper=np.append(upper, np.minimum(model.row_upper / largest, most)),
+        n_vars + n_others,
+        lower=np.concatenate([lower, np.maximum(model.row_lower / largest, -most), np.zeros(MOST_CUTS)]),
+        upper=np.concatenate([upper, np.minimum(model.row_upper / largest, most), np.zeros(MOST_CUTS)]),
+        integer=np.append(model.integer, np.zeros(n_others, bool)),
         row=NOWHERE,
-        column=np.append(np.arange(n_vars), np.full(model.n_rows, NOWHERE)),
+        column=np.append(np.arange(n_vars), np.full(n_others, NOWHERE)),
     )
     prices = costs + noise
-    x = np.append(np.where(prices >= 0, lower, upper), np.zeros(model.n_rows))
+    x = np.append(np.where(prices >= 0, lower, upper), np.zeros(n_others))
     lp = Tableau(
         np.empty((most_rows, n_vars)),
         variables,
@@ -76,7 +78,7 @@ def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator
         matrix.indices.astype(np.uint32),
         coefficients,
         np.zeros(n_vars, np.int64),
-        records(1, n_rows=0, n_columns=n_vars, work=0, objective=float(costs @ x[:n_vars])),
+        records(1, n_rows=0, n_columns=n_vars, n_variables=n_vars + model.n_rows, work=0, objective=float(costs @ x[:n_vars])),
     )
     return lp, scale
 
@@ -96,7 +98,7 @@ def move_to_bound(lp: Tableau, column: int) -> None:
     """Put a nonbasic variable on the bound that its price favors, so that the basis is dual feasible."""
     j, price = lp.nonbasic[column], lp.prices[column]
     variable = lp.variables[j]
-    is_up = price < 0 if abs(price) > ZERO else lp.x[j] >= variable.upper - FEASIBLE
+    is_up = price < 0 if abs(price) > 1e-9 else lp.x[j] >= variable.upper - FEASIBLE
     step = (variable.upper if is_up else variable.lower) - lp.x[j]
     if abs(step) > ZERO:
         shift(lp, column, step)
@@ -197,12 +199,13 @@ def _add_row(lp: Tableau, i: int) -> None:
 
 
 @kernel
-def drop_slack_rows(lp: Tableau, least_slack: float) -> None:
+def drop_slack_rows(lp: Tableau, least_slack: float, cuts_too: bool) -> None:
     totals = lp.totals[0]
     for row in range(totals.n_rows - 1, -1, -1):
         j = lp.basic[row]
         variable = lp.variables[j]
-        if j >= len(lp.costs) and min(lp.x[j] - variable.lower, variable.upper - lp.x[j]) > least_slack:
+        can_go = j >= len(lp.costs) and (cuts_too or j < len(lp.costs) + len(lp.row_starts) - 1)
+        if can_go and min(lp.x[j] - variable.lower, variable.upper - lp.x[j]) > least_slack:
             totals.n_rows -= 1
             last = totals.n_rows
             for k in range(totals.n_columns):

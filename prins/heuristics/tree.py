@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prins.arrays import Floats, Ints
+from prins.heuristics.cuts import add_cuts
 from prins.heuristics.dual_simplex import HOPELESS, SOLVED, TOO_LARGE, solve_lp
 from prins.heuristics.records import int64
 from prins.heuristics.tableau import NOWHERE, Tableau, drop_column, drop_slack_rows, move_to_bound
@@ -42,6 +43,8 @@ def branch_and_bound(tree: Tree, lp: Tableau, until: int) -> int:
         if outcome == SOLVED:
             if totals.current == 0:
                 _note_root(tree, lp)
+                if _cuts_again(tree, lp):
+                    continue
             if _branch(tree, lp):
                 continue
             _keep_solution(tree, lp)
@@ -59,8 +62,17 @@ def _note_root(tree: Tree, lp: Tableau) -> None:
         column = lp.variables[integer.at].column
         integer.price = 0.0 if column == NOWHERE else lp.prices[column]
         integer.root_value = lp.x[integer.at]
-    drop_slack_rows(lp, 1e-6)
+    drop_slack_rows(lp, 1e-6, True)
     _fix_at_root(tree, lp)
+
+
+@kernel
+def _cuts_again(tree: Tree, lp: Tableau) -> bool:
+    """Add a round of cuts, while the last one has closed a good part of the gap."""
+    totals = tree.totals[0]
+    rise, totals.cut_cost = totals.root_cost - totals.cut_cost, totals.root_cost
+    gap = min(totals.cutoff - totals.root_cost, abs(totals.root_cost))
+    return bool(rise > 0.1 * gap + 1e-9 and add_cuts(lp) > 0)
 
 
 @kernel
@@ -182,7 +194,7 @@ def _next_node(tree: Tree, lp: Tableau) -> int:
     if totals.n_backtracks % BACKTRACKS:
         chosen = n_open - 1
     else:
-        drop_slack_rows(lp, 1e-6)
+        drop_slack_rows(lp, 1e-6, False)
     index: int = tree.open[chosen]
     for place in range(chosen, n_open - 1):
         tree.open[place] = tree.open[place + 1]

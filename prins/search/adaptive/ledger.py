@@ -19,6 +19,7 @@ class Ledger:
     def __init__(self) -> None:
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
         self.groups: defaultdict[str, Ledger] = defaultdict(Ledger)  # each has an account here too
+        self._seconds = 1.0
         self._scale = 0.0  # the size of the recent large gains; early ones would otherwise count for ever
 
     def credit(self, name: str, gain: float) -> None:
@@ -34,6 +35,9 @@ class Ledger:
             self.groups[group].charge(name, seconds, None, is_over)
             name = group
         account, memory = self.accounts[name], _MEMORY ** min(4.0, 0.1 + seconds / 0.2)
+        self._seconds += seconds
+        for other in self.accounts.values():  # what paid early on says ever less
+            other.reward *= (1 - seconds / self._seconds) ** 2
         account.reward *= memory
         account.seconds = memory * account.seconds + seconds
         account.dry_turns += is_over
@@ -48,6 +52,9 @@ class Ledger:
         best = max(account.reward / account.seconds for account in self.accounts.values())
         return own.reward / own.seconds / (best + 0.05)
 
-    def promise(self, name: str, patience: float = 0.1) -> float:
-        """Its standing, or the benefit of the doubt until it has had `patience` turns without a gain."""
-        return max(self.standing(name), 1 / (1 + (max(0, self.accounts[name].dry_turns) / patience) ** 3))
+    def doubt(self, name: str, patience: float = 0.1) -> float:
+        """From 1 to 0: the benefit of the doubt, of which `patience` turns without a gain take half."""
+        return 1 / (1 + (max(0.0, self.accounts[name].dry_turns) / patience) ** 3)
+
+    def promise(self, name: str) -> float:
+        return max(self.standing(name), self.doubt(name))

@@ -56,8 +56,9 @@ class Policy:
             totals[activity.group] += part
         for activity in ready:
             if (claim := self._claim(activity)) is not None and self._search_seconds >= claim.after:
-                promise = ledger.promise(activity.group or activity.name, claim.patience)
-                weight = claim.floor + claim.peak * promise * (1 - self._nearness(claim.gap))
+                account = activity.group or activity.name
+                hope = claim.hope * ledger.doubt(account, claim.patience) * (1 - self._nearness(claim.gap))
+                weight = claim.floor + max(hope, self._tuning.peak * ledger.standing(account))
                 weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
         return weights
 
@@ -82,6 +83,8 @@ class Policy:
             return 0.0
         dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2, self._sight()
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
+        if not board.is_seeking:
+            hope *= 1 - 0.7 * (1 - self._nearness(0.15)) * min(1.0, self._solver_seconds[-1])
         least = tuning.least_share + tuning.hopeful_share * hope * dryness
         least *= board.run.can_pause  # otherwise each turn begins at the root again
         reasons = max(sight, tuning.hopeful_sight * hope**0.5, board.ledger.standing(SOLVER))

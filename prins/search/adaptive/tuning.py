@@ -9,10 +9,10 @@ NEIGHBORHOODS, QUICK, OTHER_BACKENDS = "neighborhoods", "quick search", "other b
 
 
 class Claim(NamedTuple):
-    """An activity's weight is `floor + peak * promise`, with a promise from 0 to 1."""
+    """An activity's weight is at least `floor`, and more by its gains or by its `hope`, whichever is larger."""
 
     floor: float
-    peak: float = 0.0
+    hope: float = 0.0
     patience: float = 0.1  # pieces of work without a gain, after which half of its promise is gone
     gap: float = 0.0  # relative; at this gap half of its promise is gone, as it only makes great strides
     after: float = 0.0  # it waits this long, because it is costly to start
@@ -22,6 +22,8 @@ class Claim(NamedTuple):
 class Tuning:
     seeking: Mapping[str, Claim]  # before the first solution; an activity without a claim does not run
     improving: Mapping[str, Claim]  # after it
+
+    peak: float = 12.0  # the weight that the best gain per second earns
 
     head_start: float = 0.18  # for the solver alone, of which it loses half if it has no solution yet
     small_nonzeros: int = 40_000  # a larger model gets no head start, since the solver would only presolve it
@@ -68,7 +70,7 @@ DEFAULT = Tuning(
         OTHER_BACKENDS: Claim(0.8, after=2),
     },
     improving={
-        "local search": Claim(0.3, 6),
+        "local search": Claim(0.4, 6),
         "presolve": Claim(1),
         "dive": Claim(0.005, 0.6, patience=1),
         "approximate LP": Claim(0.1, 80, patience=2.5, gap=0.08),
@@ -76,8 +78,8 @@ DEFAULT = Tuning(
         "repair": Claim(0.01, 3, patience=0.5),
         "LP": Claim(0.7, 12, patience=16, gap=0.2),
         "simplex dive": Claim(0.1, 16, patience=0.6, gap=0.05),
-        QUICK: Claim(1.5, 20, patience=12),
-        NEIGHBORHOODS: Claim(1.5, 6, patience=0.5, after=1.5),
+        QUICK: Claim(2, 20, patience=10),
+        NEIGHBORHOODS: Claim(2.5, 6, patience=0.5, after=1.5),
         "kick": Claim(4),
     },
 )
