@@ -133,20 +133,24 @@ class Board:
     def quick_request(self, preparing: float) -> Request:
         """The limits of a sub-MIP for our own solver, given the seconds that it took to prepare."""
         tuning = self.tuning
-        shortest = max(tuning.shortest_quick_sub_mip, tuning.quick_solving_per_preparing * preparing)
+        shortest = max(tuning.shortest_quick_sub_mip * self._crampedness(self.quick_sizes, 0.8), tuning.quick_solving_per_preparing * preparing)
         limit = self.clock.limit(shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stalled_for))
         return replace(limit, seed=self.run.seed())
 
     def request(self, length: float = 1.0) -> Request:
         """The limits of a sub-MIP, or of one `length` times as long."""
         options, tuning = self.run.options, self.tuning
-        fewest = min(tuning.fewest_integers, len(self.run.model.integers) / 4, options.size / 2)
         preparing = sorted(self.preparations)[(len(self.preparations) - 1) // 2]
         shortest = max(
-            tuning.shortest_sub_mip * max(1.0, fewest / self.sizes.wanted) ** 2,
+            tuning.shortest_sub_mip * self._crampedness(self.sizes, 1.0),
             tuning.solving_per_preparing * preparing * max(1, self.cores / 2),  # one thread prepares for all
         )
         seconds = length * (shortest + tuning.lengthening * self.walk.stuck_for)
         limit = self.clock.limit(options.sub_time_limit or seconds)
         nodes = options.sub_node_limit or limit.node_limit
         return replace(limit, node_limit=nodes, lean=True, seed=self.run.seed())
+
+    def _crampedness(self, sizes: SizeControl, share: float) -> float:
+        """From 1 up: how much longer sub-MIPs must be, if even a few dozen integers take too long."""
+        fewest = min(self.tuning.fewest_integers, len(self.run.model.integers) / 4, self.run.options.size / 2)
+        return max(1.0, share * fewest / sizes.wanted) ** 2

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 _MEMORY = 0.85  # what is kept of a contender's past, for each fifth of a second that it works
 _SCALE_MEMORY = 0.8
+_FAIR_RATE = 0.4  # of reward per second; a best rate below it is no great promise
 _LEAST_REWARD = 0.05  # for any gain, however small
 
 
@@ -50,7 +51,7 @@ class Ledger:
         """From 0 to 1, where 1 is the best rate."""
         own = self.accounts[name]
         best = max(account.reward / account.seconds for account in self.accounts.values())
-        return own.reward / own.seconds / (best + 0.05)
+        return own.reward / own.seconds / (best + _FAIR_RATE)
 
     def doubt(self, name: str, patience: float = 0.1) -> float:
         """From 1 to 0: the benefit of the doubt, of which `patience` turns without a gain take half."""

@@ -15,7 +15,7 @@ from prins.search.build_sizes import Sizing, build_sizes
 if TYPE_CHECKING:
     from prins.search.sub_problems import SubProblems
 
-_ATTEMPTS = 2
+_ATTEMPTS = 4
 _TOLERANCE = 0.45
 _BRACKET = 3.0
 _SMALLEST = 5
@@ -67,6 +67,7 @@ class SizeControl:
         """A sub-MIP of the size `tried` should have been `factor` times as large."""
         base = min(self.wanted, 1.3 * tried) if factor < 1 else self.wanted
         self.calls += 1
+        factor = min(factor, 1.4 + 2 / self.calls)
         self._wanted = float(
             np.clip(base * factor ** (0.8 + 0.7 / self.calls), _SMALLEST, max(_SMALLEST, 2 * most))
         )

@@ -51,7 +51,7 @@ class Tuning:
 
     work_slice: int = 10_000_000  # nonzeros that a heuristic visits in a turn: some hundredths of a second
     kicks_in_a_row: int = 12
-    kick_failures: float = 6  # sub-MIPs in a row, about one for each neighborhood
+    kick_failures: float = 4.5  # sub-MIPs in a row, about one for each neighborhood
     repair_failures: int = 10  # sub-MIPs in a row, before another point is tried
 
 
@@ -74,11 +74,11 @@ DEFAULT = Tuning(
         "presolve": Claim(1),
         "dive": Claim(0.005, 0.6, patience=1),
         "approximate LP": Claim(0.1, 80, patience=2.5, gap=0.08),
-        "LP dive": Claim(0.05, 25, patience=0.6, gap=0.05),
+        "LP dive": Claim(0.05, 25, patience=0.45, gap=0.05),
         "repair": Claim(0.01, 3, patience=0.5),
         "LP": Claim(0.7, 12, patience=16, gap=0.2),
-        "simplex dive": Claim(0.1, 16, patience=0.6, gap=0.05),
-        QUICK: Claim(2, 20, patience=10),
+        "simplex dive": Claim(0.1, 16, patience=0.45, gap=0.05),
+        QUICK: Claim(3, 20, patience=10),
         NEIGHBORHOODS: Claim(2.5, 6, patience=0.5, after=1.5),
         "kick": Claim(4),
     },

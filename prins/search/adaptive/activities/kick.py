@@ -63,7 +63,7 @@ class Kick(Activity):
         decisions = order[is_used(state)[order] & (slope[order] != 0)]
         if len(decisions) == 0:
             return None
-        undone = decisions[-1 - int(run.rng.uniform(0.02, 0.2) * len(decisions)) :]
+        undone = decisions[-1 - int(run.rng.uniform(0.03, 0.4) ** 1.5 * len(decisions)) :]
         row = np.zeros(run.model.n_vars)
         row[undone] = slope[undone]
         plan = Plan(order, rows=Rows(row, lower=row @ state.incumbent + (len(undone) + 1) // 2))

@@ -153,8 +153,9 @@ class QuickSearch(NeighborhoodSearch):
         if not plan.keeps_incumbent:
             return SubProblems(run, plan, cutoff)
         n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
-        if self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
-            n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 100))
+        has_large_lp = model.n_vars - len(model.integers) > 3 * self.board.tuning.quick_lp_size
+        if has_large_lp and self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
+            n_left = int(self._continuous_per_integer * 3 ** run.rng.uniform(-1, 1) * max(wanted, 150))
             plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
         n_skipped = len(plan.order) - n_unfixed
         if n_skipped < 0.7 * model.n_vars:
