@@ -55,6 +55,7 @@ class Board:
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
         self.lp_error = inf  # of the latest
+        self.fresh_solution: Floats | None = None  # the latest that was not found from another
         self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
         self.preparations = deque([0.0], 7)  # the seconds for sizing, of recent sub-MIPs
@@ -84,7 +85,14 @@ class Board:
     @property
     def can_solve_quickly(self) -> bool:
         """A user who names a backend wants all sub-MIPs solved by it."""
-        return Fact.HEURISTIC_KERNELS in self.facts and self.run.has_choice_of_backend
+        chosen = self.run.options.heuristics
+        is_wanted = self.run.has_choice_of_backend and (chosen is None or "quick_search" in chosen)
+        return is_wanted and Fact.HEURISTIC_KERNELS in self.facts
+
+    @property
+    def stays_home(self) -> bool:
+        """While the quick search follows the walk on an excursion, the backends keep to the incumbent."""
+        return not self.is_seeking and self.walk.is_away and self.can_solve_quickly and not self.walk.is_ruled
 
     @property
     def model(self) -> Model:
@@ -107,6 +115,7 @@ class Board:
         verdict = self.run.offer(x, source)
         if verdict.x is not None:
             self.take(verdict.x, source, base, best)
+            self.fresh_solution = verdict.x if base is None else self.fresh_solution
         return verdict.is_solution
 
     def take(
@@ -145,7 +154,8 @@ class Board:
             tuning.shortest_sub_mip * self._crampedness(self.sizes, 1.0),
             tuning.solving_per_preparing * preparing * max(1, self.cores / 2),  # one thread prepares for all
         )
-        seconds = length * (shortest + tuning.lengthening * self.walk.stuck_for)
+        stuck_for = self.walk.unbeaten_for if self.stays_home or not self.walk.is_away else self.walk.stalled_for
+        seconds = length * (shortest + tuning.lengthening * stuck_for)
         limit = self.clock.limit(options.sub_time_limit or seconds)
         nodes = options.sub_node_limit or limit.node_limit
         return replace(limit, node_limit=nodes, lean=True, seed=self.run.seed())

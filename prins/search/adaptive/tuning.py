@@ -50,8 +50,7 @@ class Tuning:
     equal_share: float = 0.2  # not started from it, so that they end at another; the rest must improve
 
     work_slice: int = 10_000_000  # nonzeros that a heuristic visits in a turn: some hundredths of a second
-    kicks_in_a_row: int = 12
-    kick_failures: float = 4.5  # sub-MIPs in a row, about one for each neighborhood
+    kick_failures: float = 5  # sub-MIPs in a row, about one for each neighborhood
     repair_failures: int = 10  # sub-MIPs in a row, before another point is tried
 
 

@@ -13,6 +13,7 @@ from prins.search.adaptive.clock import Clock
 from prins.search.run import Run
 
 _TRIFLE = 1e-4  # of the gap
+_FAR_OPTIMA = 3  # the best, which are kept beside the latest
 _FORCED_SHARE = 0.5  # of the sub-MIPs after one without a gain, under an acceptance rule
 
 
@@ -23,6 +24,7 @@ class Walk:
         self._previous: Floats | None = None  # where it was before the last new incumbent
         self._cost = self._best_cost = inf
         self._improved_at = self._best_at = 0.0
+        self.far_optima: list[Floats] = []
         self.failures = 0.0  # sub-MIPs since it last improved or jumped
 
     @property
@@ -46,9 +48,9 @@ class Walk:
         return self._clock.now - self._improved_at
 
     @property
-    def stuck_for(self) -> float:
-        """At the incumbent, the time spent away from it counts too."""
-        return self.stalled_for if self.is_away else self._clock.now - self._best_at
+    def unbeaten_for(self) -> float:
+        self._follow_incumbent()
+        return self._clock.now - self._best_at
 
     @property
     def is_ruled(self) -> bool:
@@ -69,6 +71,11 @@ class Walk:
         if base is not self.x and self._run.model.evaluate(found) < self._run.model.evaluate(base):
             self._merge(found, base, source)
         self._move_if_acceptable(found)
+
+    def remember(self) -> None:
+        """Keep the end of an excursion. Unlike the pool's solutions, it really differs from the incumbent."""
+        if self.is_away and all(self.cost != self._run.model.evaluate(x) for x in self.far_optima):
+            self.far_optima = [*sorted(self.far_optima, key=self._run.model.evaluate)[:_FAR_OPTIMA], self.x]
 
     def jump_to(self, x: Floats) -> None:
         self._x, self._cost, self._improved_at = x, self._run.model.evaluate(x), self._clock.now

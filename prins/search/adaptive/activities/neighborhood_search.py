@@ -43,7 +43,8 @@ class NeighborhoodSearch(Activity):
 
     def work(self) -> Steps[None]:
         board, run = self.board, self.run
-        began, base, best = board.clock.now, board.walk.x, run.incumbents.cost
+        began, best, is_walking = board.clock.now, run.incumbents.cost, self.group == QUICK or not board.stays_home
+        base = board.walk.x if is_walking else run.state().incumbent
         backend, reach = self._solver()
         attempt = Attempt(run, self.name, backend, wanted := max(1, int(self._wanted() * reach)))
         with plain_kernels(Fact.NEIGHBORHOOD_KERNELS not in board.facts):  # a user's may call ours
@@ -67,8 +68,8 @@ class NeighborhoodSearch(Activity):
 
         record = yield from attempt.solve(problems, sizing, request)
 
-        board.walk.failures += self._weight_of_a_failure
-        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base, best, self.group)
+        board.walk.failures += self._weight_of_a_failure * is_walking
+        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base if is_walking else None, best, self.group)
         factor = resizing(request, record.solver_seconds, attempt.is_solved, gain > 0)
         tried = problems.size(record.fixings) if run.options.size_measure == "unfixed" else record.size
         if record.outcome == "failed":
@@ -103,13 +104,17 @@ class NeighborhoodSearch(Activity):
 
     def _state(self, base: Floats) -> State:
         state, point = self.run.state(base), self.board.dived_point
-        if point is not None and self.name in DEFAULTS and self.run.rng.random() < 0.3:
-            return replace(state, relaxation=point)
-        return state
+        if self.name not in DEFAULTS:
+            return state
+        if point is not None and self.run.rng.random() < 0.3:
+            state = replace(state, relaxation=point)
+        if self.board.walk.is_away and base is self.board.walk.x:
+            return replace(state, pool=())  # these would only lead it back
+        return replace(state, pool=(*state.pool[:4], *self.board.walk.far_optima))
 
     def _terms(self, plan: CheckedPlan, base: Floats) -> tuple[Floats | None, float]:
         """The start and the cutoff of a sub-MIP around the walk's solution."""
-        run, tuning, cost = self.run, self.board.tuning, self.board.walk.cost
+        run, tuning, cost = self.run, self.board.tuning, self.run.model.evaluate(base)
         strict, loose = run.incumbents.cutoff_below(cost), cost + run.incumbents.tie(cost)
         if not plan.keeps_incumbent or plan.objective is not None:
             return None, strict
