@@ -1,4 +1,4 @@
-"""A sweep over the end of a fixing order. Its start is fixed at once, which is far quicker than one by one."""
+"""A sweep over the end of a fixing order. Its start is fixed at once, which is quicker than one by one."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -98,7 +98,9 @@ class ApproximateLp:
     def copy(self) -> Self:
         """An independent solver in the same state."""
         twin, old = copy.copy(self), self._iterate
-        changing = {name: getattr(old, name).copy() for name in ("columns", "rows", "duals", "activities", "work")}
+        changing = {
+            name: getattr(old, name).copy() for name in ("columns", "rows", "duals", "activities", "work")
+        }
         twin._iterate = old._replace(**changing)
         return twin
 

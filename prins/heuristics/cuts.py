@@ -16,7 +16,11 @@ def add_cuts(lp: Tableau) -> int:
     """At an optimal basis of the root. Returns how many were added."""
     totals, n_added = lp.totals[0], 0
     for row in range(totals.n_rows):
-        if n_added == MOST_IN_A_ROUND or totals.n_rows == len(lp.basic) or totals.n_variables == len(lp.variables):
+        if (
+            n_added == MOST_IN_A_ROUND
+            or totals.n_rows == len(lp.basic)
+            or totals.n_variables == len(lp.variables)
+        ):
             break
         value = lp.x[lp.basic[row]]
         if lp.variables[lp.basic[row]].integer and abs(value - np.rint(value)) > LEAST_FRACTION:

@@ -15,7 +15,7 @@ from prins.presolve.propagation import initialize, mark, narrow, undo
 BOLDEST = 0.15  # the share of the fractional mass by which one batch may push the point
 MOST_DEAD_ENDS = 10
 
-_Step = TypeVar("_Step", covariant=True)  # noqa: N808
+_Step = TypeVar("_Step", covariant=True)
 
 
 class Lp(Protocol[_Step]):

@@ -74,7 +74,9 @@ def iterations(iterate: Iterate, first: int, count: int, primal_weight: float) -
 
 
 @kernel
-def _primal_step(iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool) -> tuple[float, int]:
+def _primal_step(
+    iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool
+) -> tuple[float, int]:
     at, coefficients, duals, activities = iterate.at, iterate.coefficients, iterate.duals, iterate.activities
     squares, n_moving, n_entries = 0.0, 0, 0
     for j in members:
@@ -99,7 +101,9 @@ def _primal_step(iterate: Iterate, members: Indices, scale: float, pull: float, 
 
 
 @kernel
-def _dual_step(iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool) -> tuple[float, int]:
+def _dual_step(
+    iterate: Iterate, members: Indices, scale: float, pull: float, selects: bool
+) -> tuple[float, int]:
     squares, n_moving = 0.0, 0
     for i in members:
         row, z = iterate.rows[i], iterate.duals[i]

@@ -9,7 +9,9 @@ from prins.sparse import sparse
 SCALING_PASSES = 30
 
 
-def equilibrated(model: Model, passes: int = SCALING_PASSES) -> tuple[Floats, Floats, "sparse.csc_array[np.float64]"]:
+def equilibrated(
+    model: Model, passes: int = SCALING_PASSES
+) -> tuple[Floats, Floats, "sparse.csc_array[np.float64]"]:
     """Factors for the rows and columns, and the scaled matrix, whose rows have a largest entry of 1.
 
     Binary variables keep their scale. The others get the one that geometric means suggest, which makes

@@ -23,7 +23,9 @@ class SmallMip:
         self._model, integers, rng = model, model.integers, np.random.default_rng(seed)
         most_rows = min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + 100
         sizes = np.abs(np.concatenate([model.row_lower, model.row_upper, () if guide is None else guide]))
-        self._lp, self._scale = tableau(model, most_rows, 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0), rng)
+        self._lp, self._scale = tableau(
+            model, most_rows, 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0), rng
+        )
         bounds = self._lp.variables[integers]
         self._tree = Tree(
             records(

@@ -51,7 +51,9 @@ def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator
     coefficients /= largest[owners]
     lower = np.where(np.isinf(model.lower), np.minimum(model.upper, 0) - reach, model.lower) / scale
     upper = np.where(np.isinf(model.upper), np.maximum(model.lower, 0) + reach, model.upper) / scale
-    most = 1 + np.bincount(owners, np.abs(coefficients) * np.maximum(-lower, upper)[matrix.indices], model.n_rows)
+    most = 1 + np.bincount(
+        owners, np.abs(coefficients) * np.maximum(-lower, upper)[matrix.indices], model.n_rows
+    )
     costs = model.objective * scale
     usual = np.abs(costs[costs != 0]).min() if costs.any() else 1.0
     noise = _PERTURBATION * (np.abs(costs) + 10 * usual) * rng.uniform(0.5, 1.0, n_vars)
@@ -78,7 +80,14 @@ def tableau(model: Model, most_rows: int, reach: float, rng: np.random.Generator
         matrix.indices.astype(np.uint32),
         coefficients,
         np.zeros(n_vars, np.int64),
-        records(1, n_rows=0, n_columns=n_vars, n_variables=n_vars + model.n_rows, work=0, objective=float(costs @ x[:n_vars])),
+        records(
+            1,
+            n_rows=0,
+            n_columns=n_vars,
+            n_variables=n_vars + model.n_rows,
+            work=0,
+            objective=float(costs @ x[:n_vars]),
+        ),
     )
     return lp, scale
 
@@ -126,7 +135,11 @@ def pivot(lp: Tableau, row: int, column: int) -> None:
         if abs(factor) < ZERO:
             continue
         target = table[i, :n_columns]
-        product = _add_sparse(target, factor, source, lp.picks[:n_picks]) if is_sparse else _add(target, factor, source)
+        product = (
+            _add_sparse(target, factor, source, lp.picks[:n_picks])
+            if is_sparse
+            else _add(target, factor, source)
+        )
         lp.norms[i] = max(1.0, lp.norms[i] + factor * (2 * product + factor * (norm - 2)))
         totals.work += 10 + (n_picks if is_sparse else n_columns // 4)
     price, lp.prices[column] = lp.prices[column], 0.0
@@ -173,7 +186,9 @@ def add_violated_rows(lp: Tableau) -> int:
         lp.x[n_vars + i] = activity
         if not variable.lower - FEASIBLE <= activity <= variable.upper + FEASIBLE:
             n_violated += 1
-            if totals.n_rows < len(lp.basic) and (n_violated <= most_added or variable.lower == variable.upper):
+            if totals.n_rows < len(lp.basic) and (
+                n_violated <= most_added or variable.lower == variable.upper
+            ):
                 _add_row(lp, i)
     totals.work += len(lp.coefficients) + 3 * len(lp.row_starts)
     return n_violated

@@ -17,7 +17,12 @@ WHOLE = 1e-7
 BACKTRACKS = 50  # depth first, between two jumps to the most promising node
 # A node moves one bound of an integer to `limit`, which is `step` from its value at the parent.
 NODE = record(
-    parent=np.int64, integer=np.int64, limit=np.float64, step=np.float64, bound=np.float64, estimate=np.float64
+    parent=np.int64,
+    integer=np.int64,
+    limit=np.float64,
+    step=np.float64,
+    bound=np.float64,
+    estimate=np.float64,
 )
 
 

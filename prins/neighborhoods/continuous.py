@@ -41,4 +41,6 @@ def _warmth(model: Model, sources: Ints) -> Floats:
 def _pattern(model: Model) -> "sparse.csr_array[np.float64, tuple[int, int]]":
     rows = model.matrix
     lengths = np.diff(rows.indptr)
-    return sparse.csr_array((np.repeat(np.maximum(lengths, 1) ** -0.5, lengths), rows.indices, rows.indptr), rows.shape)
+    return sparse.csr_array(
+        (np.repeat(np.maximum(lengths, 1) ** -0.5, lengths), rows.indices, rows.indptr), rows.shape
+    )

@@ -30,7 +30,9 @@ def _deciding_axes(state: State) -> list[str]:
     model = state.model
     if model not in _DECIDING:
         axes = {} if is_huge(model) else state.axes
-        families = {axis: np.flatnonzero(model.integer & (positions >= 0)) for axis, positions in axes.items()}
+        families = {
+            axis: np.flatnonzero(model.integer & (positions >= 0)) for axis, positions in axes.items()
+        }
         distinct = {family.tobytes(): family for family in families.values()}
         left = dict.fromkeys(distinct, (0, 0))
         if len(distinct) > 1:

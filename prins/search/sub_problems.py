@@ -25,7 +25,9 @@ class SubProblems:
     _probing = False
     fewest_fixings = 0
 
-    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float, presolver: Presolver | None = None) -> None:
+    def __init__(
+        self, run: Run, plan: CheckedPlan, cutoff: float, presolver: Presolver | None = None
+    ) -> None:
         """`presolver` is one for the plan's model, if that is not the run's and will come again."""
         self._run, self.plan, self._presolver = run, plan, presolver
         self.model, self.cutoff = plan.model, cutoff

@@ -84,7 +84,9 @@ class Solvers:
         """For a solver of our own, which needs neither a process nor a harness. The job is done."""
         self._deadline.check()
         job = Job(backend, min(request.time_limit, self._deadline.left), None)
-        answer = backend.solve(model, request if self._is_deterministic else replace(request, time_limit=job.time_limit))
+        answer = backend.solve(
+            model, request if self._is_deterministic else replace(request, time_limit=job.time_limit)
+        )
         job.finish(time.monotonic(), tasks.Reply(answer, job.seconds))
         return job
 

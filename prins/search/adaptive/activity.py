@@ -13,6 +13,7 @@ class Activity(ABC):
     needs = Fact(0)
     is_preparation = False  # it makes facts and not solutions, so its time says nothing of a drought
     is_long = False  # its solver is paused between slices
+    counts_slices = False  # as turns without a gain; otherwise only a whole piece of work counts
     is_concurrent = False  # several of its pieces of work may run at once
 
     def __init__(self, board: Board) -> None:

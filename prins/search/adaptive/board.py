@@ -142,8 +142,13 @@ class Board:
     def quick_request(self, preparing: float) -> Request:
         """The limits of a sub-MIP for our own solver, given the seconds that it took to prepare."""
         tuning = self.tuning
-        shortest = max(tuning.shortest_quick_sub_mip * self._crampedness(self.quick_sizes, 0.8), tuning.quick_solving_per_preparing * preparing)
-        limit = self.clock.limit(shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stalled_for))
+        shortest = max(
+            tuning.shortest_quick_sub_mip * self._crampedness(self.quick_sizes, 0.8),
+            tuning.quick_solving_per_preparing * preparing,
+        )
+        limit = self.clock.limit(
+            shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stalled_for)
+        )
         return replace(limit, seed=self.run.seed())
 
     def request(self, length: float = 1.0) -> Request:
@@ -154,7 +159,9 @@ class Board:
             tuning.shortest_sub_mip * self._crampedness(self.sizes, 1.0),
             tuning.solving_per_preparing * preparing * max(1, self.cores / 2),  # one thread prepares for all
         )
-        stuck_for = self.walk.unbeaten_for if self.stays_home or not self.walk.is_away else self.walk.stalled_for
+        stuck_for = (
+            self.walk.unbeaten_for if self.stays_home or not self.walk.is_away else self.walk.stalled_for
+        )
         seconds = length * (shortest + tuning.lengthening * stuck_for)
         limit = self.clock.limit(options.sub_time_limit or seconds)
         nodes = options.sub_node_limit or limit.node_limit

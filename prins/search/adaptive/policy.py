@@ -55,22 +55,26 @@ class Policy:
         for activity, part in parts.items():
             totals[activity.group] += part
         for activity in ready:
-            if (claim := self._claim(activity)) is not None and self._search_seconds >= claim.after:
+            if (claim := self._claim(activity)) is not None and board.clock.now >= claim.after:
                 account = activity.group or activity.name
                 hope = claim.hope * ledger.doubt(account, claim.patience) * (1 - self._nearness(claim.gap))
                 weight = claim.floor + max(hope, self._tuning.peak * ledger.standing(account))
-                weights[activity] = weight * parts[activity] / totals[activity.group] if activity.group else weight
+                weights[activity] = (
+                    weight * parts[activity] / totals[activity.group] if activity.group else weight
+                )
         return weights
 
     def charge(self, activity: Activity, seconds: float, is_over: bool = True) -> None:
         board = self._board
-        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.name in (SOLVER, 'LP', 'pump'))
+        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.counts_slices)
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)
         elif not activity.is_preparation:
             self._search_seconds, board.drought = self._search_seconds + seconds, board.drought + seconds
-        if board.is_seeking and board.facts != self._facts:  # what failed without a good LP point may work with one
+        if (
+            board.is_seeking and board.facts != self._facts
+        ):  # what failed without a good LP point may work with one
             self._facts = board.facts
             board.ledger.forgive()
 
@@ -81,7 +85,10 @@ class Policy:
             return tuning.most_share + (self.slots - 1)
         if board.drought < min(tuning.solver_after, board.run.budget(1.0)):  # or than the time left
             return 0.0
-        dryness, sight = min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2, self._sight()
+        dryness, sight = (
+            min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2,
+            self._sight(),
+        )
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
         if not board.is_seeking:
             hope *= 1 - 0.7 * (1 - self._nearness(0.15)) * min(1.0, self._solver_seconds[-1])
@@ -90,8 +97,8 @@ class Policy:
         reasons = max(sight, tuning.hopeful_sight * hope**0.5, board.ledger.standing(SOLVER))
         urge = max(dryness * reasons, self._nearness(tuning.near_gap / 20))
         share = least + (tuning.most_share - least) * urge
-        is_early = self._solver_seconds[-1] < tuning.spare_core_seconds
-        return share + (self.slots - 1) * (1.0 if is_early else sight) * board.run.can_pause
+        spare = max(sight, hope, dryness * (self._solver_seconds[-1] < tuning.spare_core_seconds))
+        return share + (self.slots - 1) * spare * board.run.can_pause
 
     def _sight(self) -> float:
         """From 0 to 1: how near a proof seems."""
@@ -107,7 +114,11 @@ class Policy:
     def _nearness(self, gap: float) -> float:
         """From 0 to 1, and a half at this gap."""
         incumbents = self._board.run.incumbents
-        return 0.0 if incumbents.x is None or gap == 0 else 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
+        return (
+            0.0
+            if incumbents.x is None or gap == 0
+            else 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
+        )
 
     def _claim(self, activity: Activity) -> Claim | None:
         claims = self._tuning.seeking if self._board.is_seeking else self._tuning.improving

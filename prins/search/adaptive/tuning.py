@@ -9,7 +9,7 @@ NEIGHBORHOODS, QUICK, OTHER_BACKENDS = "neighborhoods", "quick search", "other b
 
 
 class Claim(NamedTuple):
-    """An activity's weight is at least `floor`, and more by its gains or by its `hope`, whichever is larger."""
+    """An activity's weight is `floor`, and more for its gains or its `hope`, whichever counts more."""
 
     floor: float
     hope: float = 0.0
@@ -35,12 +35,13 @@ class Tuning:
     hopeful_seconds: float = 2.0  # of its own work, after which half of that benefit is gone
     near_gap: float = 0.01  # relative; at this gap, the search has little left to find
     solver_after: float = 0.0  # of drought, before the solver gets any time
-    spare_core_seconds: float = 30.0  # for which the solver keeps a core of several, with no proof in sight
+    spare_core_seconds: float = 30.0  # for which the solver gets a core of several in a drought
     compiler_share: float = 0.25  # of a single core
     compiling_needs: float = 40.0  # left on a single core; with less, hardly a kernel would be finished
 
     shortest_quick_sub_mip: float = 0.02
     quick_solving_per_preparing: float = 2.0
+    quick_head_start: float = 3.0  # before the backends get sub-MIPs; less if quick ones are very quick
     quick_lp_size: int = 1500  # continuous variables; with more, a backend is quicker than our own solver
     shortest_sub_mip: float = 0.3
     lengthening: float = 0.04  # seconds more for a sub-MIP, for each second without progress
@@ -66,7 +67,7 @@ DEFAULT = Tuning(
         "LP": Claim(5),
         "simplex dive": Claim(1, 10, patience=1),
         "pump": Claim(0.5, 4, patience=20),
-        OTHER_BACKENDS: Claim(0.8, after=2),
+        OTHER_BACKENDS: Claim(0.8, after=3),
     },
     improving={
         "local search": Claim(0.4, 6),
@@ -78,7 +79,7 @@ DEFAULT = Tuning(
         "LP": Claim(0.7, 12, patience=16, gap=0.2),
         "simplex dive": Claim(0.1, 16, patience=0.45, gap=0.05),
         QUICK: Claim(3, 20, patience=10),
-        NEIGHBORHOODS: Claim(2.5, 6, patience=0.5, after=1.5),
+        NEIGHBORHOODS: Claim(2.5, 6, patience=0.5),
         "kick": Claim(4),
     },
 )

@@ -70,7 +70,11 @@ class _Construction(Heuristic):
         lp = TailSweep(model, model.integers, point, cutoff, n_fix).reduce(n_fix, probing=False)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))
-        backend = QUICK_SOLVER if lp.size < board.tuning.quick_lp_size and board.can_solve_quickly else run.lp_backend()
+        backend = (
+            QUICK_SOLVER
+            if lp.size < board.tuning.quick_lp_size and board.can_solve_quickly
+            else run.lp_backend()
+        )
         yield (job := start_sub_mip(run, backend, lp.model, replace(board.request(5.0), proof=False)))
         return point if job.answer.x is None else lp.postsolve(job.answer.x)
 
@@ -147,7 +151,10 @@ class _BackendLp:
 
     def settle(self, lower: Floats, upper: Floats) -> Generator[Job, None, bool]:
         run, model = self._run, self._model
-        lp = model.replace(lower=np.where(self._integer, lower, model.lower), upper=np.where(self._integer, upper, model.upper))
+        lp = model.replace(
+            lower=np.where(self._integer, lower, model.lower),
+            upper=np.where(self._integer, upper, model.upper),
+        )
         yield (job := run.solvers.start(run.lp_backend(), lp, Request()))
         if job.answer.x is not None:
             self.x = job.answer.x

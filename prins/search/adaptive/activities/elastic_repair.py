@@ -94,7 +94,9 @@ class ElasticRepair(Heuristic):
             None if part is None else np.append(part, zeros) for part in (run.relaxation, run.reduced_costs)
         )
         memory = {SUSPECTS: n_vars + np.flatnonzero(x[n_vars:] >= 1e-3 * x[n_vars:].max())}
-        state = State(model=elastic, incumbent=x, relaxation=lp, reduced_costs=prices, rng=run.rng, memory=memory)
+        state = State(
+            model=elastic, incumbent=x, relaxation=lp, reduced_costs=prices, rng=run.rng, memory=memory
+        )
         while (order := next(self._neighborhoods)(state)) is None:
             pass
         return checked(order[order < n_vars], state)

@@ -20,7 +20,7 @@ _TRIES_IN_A_TURN = 4
 class Pump(Activity):
     name = "pump"
     needs = Fact.LP_OPTIMUM | Fact.HEURISTIC_KERNELS
-    is_long = True
+    is_long = counts_slices = True
 
     def work(self) -> Steps[None]:
         run = self.run

@@ -30,6 +30,7 @@ class NeighborhoodSearch(Activity):
 
     group = NEIGHBORHOODS
     is_concurrent = True
+    _weight_of_a_failure = 1.0  # towards a kick
 
     def __init__(self, board: Board, name: str) -> None:
         super().__init__(board)
@@ -39,11 +40,16 @@ class NeighborhoodSearch(Activity):
         self._unfixed_per_size = 20.0  # of the recent sub-MIPs
 
     def has_work(self) -> bool:
-        return self.name in self.run.neighborhoods and self.board.clock.now >= self._rests_until
+        is_due = self.name in self.run.neighborhoods and self.board.clock.now >= self._rests_until
+        return is_due and self._is_wanted()
 
     def work(self) -> Steps[None]:
         board, run = self.board, self.run
-        began, best, is_walking = board.clock.now, run.incumbents.cost, self.group == QUICK or not board.stays_home
+        began, best, is_walking = (
+            board.clock.now,
+            run.incumbents.cost,
+            self.group == QUICK or not board.stays_home,
+        )
         base = board.walk.x if is_walking else run.state().incumbent
         backend, reach = self._solver()
         attempt = Attempt(run, self.name, backend, wanted := max(1, int(self._wanted() * reach)))
@@ -69,7 +75,11 @@ class NeighborhoodSearch(Activity):
         record = yield from attempt.solve(problems, sizing, request)
 
         board.walk.failures += self._weight_of_a_failure * is_walking
-        gain = 0.0 if attempt.best is None else board.take(attempt.best, self.name, base if is_walking else None, best, self.group)
+        gain = (
+            0.0
+            if attempt.best is None
+            else board.take(attempt.best, self.name, base if is_walking else None, best, self.group)
+        )
         factor = resizing(request, record.solver_seconds, attempt.is_solved, gain > 0)
         tried = problems.size(record.fixings) if run.options.size_measure == "unfixed" else record.size
         if record.outcome == "failed":
@@ -82,12 +92,19 @@ class NeighborhoodSearch(Activity):
         if record.solver_seconds > 0 and backend is not QUICK_SOLVER:
             seconds = board.clock.now - began - attempt.waited if board.clock.is_real else TURN_SECONDS
             board.backends.learn(backend, factor, gain, seconds)
-        if attempt.is_solved and problems.model is run.model and problems.plan.order.size <= run.model.integers.size:
+        if (
+            attempt.is_solved
+            and problems.model is run.model
+            and problems.plan.order.size <= run.model.integers.size
+        ):
             share = 1.0 if record.fixings == 0 else record.size / max(1, len(board.model.integers))
             board.solved_share = max(board.solved_share, min(1.0, share))
         run.record(record)
 
-    _weight_of_a_failure = 1.0
+    def _is_wanted(self) -> bool:
+        board = self.board
+        has_waited = board.clock.now + 0.05 * board.quick_sizes.calls > board.tuning.quick_head_start
+        return has_waited or not board.can_solve_quickly
 
     def _wanted(self) -> float:
         if self.board.quick_sizes.calls:
@@ -141,8 +158,8 @@ class QuickSearch(NeighborhoodSearch):
         self.needs = Fact.HEURISTIC_KERNELS
         self._sizes = SizeControl(self.run.options, board.quick_sizes)
 
-    def has_work(self) -> bool:
-        return self.run.has_choice_of_backend and super().has_work()
+    def _is_wanted(self) -> bool:
+        return self.run.has_choice_of_backend
 
     def _wanted(self) -> float:
         return self._sizes.wanted

@@ -43,7 +43,7 @@ class ExactRelaxation(Activity):
     name = "LP"
     is_preparation = True
     needs = Fact.ROOT
-    is_long = True
+    is_long = counts_slices = True
     _tries = 0
 
     def has_work(self) -> bool:
