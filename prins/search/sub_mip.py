@@ -11,13 +11,14 @@ from prins.backends.base import Backend, Request
 from prins.presolve import Presolved
 from prins.result import Outcome, SubMip
 from prins.search.build_sizes import Sizing
-from prins.search.quick_solver import start_sub_mip
+from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Run, Steps
 from prins.search.sub_problems import SubProblems
 from prins.status import Status
 from prins.workers.job import Job
 
 _DETERMINISTIC_NODES = 1000
+_CURVE_POINTS, _QUICK_CURVE_POINTS = 32, 4  # the records of quick sub-MIPs are many, and all are kept
 
 
 @dataclass
@@ -84,7 +85,7 @@ class Attempt:
             fixings=n_fix,
             size=problems.presolved_size(n_fix),
             probes=sizing.probes,
-            curve=problems.curve,
+            curve=problems.curve(_QUICK_CURVE_POINTS if self.backend is QUICK_SOLVER else _CURVE_POINTS),
             outcome="improved" if self.gain > 0 else "equal" if self.found_equal else outcome,
             objective=None if best is None else best.objective,
             gain=self.gain,

@@ -15,7 +15,6 @@ from prins.result import Probe
 from prins.search.run import Run
 from prins.status import Status
 
-_CURVE_POINTS = 32
 _LP_SHARE = 0.03  # of the time left, for the LP of one probe
 
 
@@ -78,11 +77,10 @@ class SubProblems:
     def can_improve(self, n_fix: int) -> bool:
         return not self.create_problem(n_fix).infeasible
 
-    @property
-    def curve(self) -> tuple[Probe, ...]:
+    def curve(self, n_points: int) -> tuple[Probe, ...]:
         """Samples of the sweep, closest where it falls fastest on a logarithmic scale."""
         counts = self.counts
-        levels = np.geomspace(1, max(1, counts[0]), _CURVE_POINTS)
+        levels = np.geomspace(1, max(1, counts[0]), n_points)
         fixings = np.unique(
             [0, len(counts) - 1, *np.searchsorted(-counts, -levels).clip(max=len(counts) - 1)]
         )

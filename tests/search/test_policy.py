@@ -61,14 +61,14 @@ def test_an_activity_waits_for_what_it_needs():
 def test_time_moves_to_the_solver_as_the_search_runs_dry_and_as_the_gap_closes(monkeypatch):
     monkeypatch.setattr(Run, "can_pause", True)
     board = board_for(assignment())
-    policy, solver = Policy(board, 1), type("Solver", (), {"name": SOLVER})
+    policy, solver = Policy(board, 1), type("Solver", (Activity,), {"name": SOLVER})
     board.post(np.eye(8).ravel(), "start")
     cost = board.run.incumbents.cost
     board.run.raise_bound(0.2 * cost)
     for _ in range(4):
         policy.charge(solver, 1.0)
     gaining = policy.solver_cores()
-    policy.charge(type("Other", (), {"name": "dive"}), 10.0)
+    policy.charge(type("Other", (Activity,), {"name": "dive"}), 10.0)
     dry = policy.solver_cores()
     board.run.raise_bound(0.8 * cost)
     policy.charge(solver, 1.0)
@@ -82,7 +82,7 @@ def test_the_ledger_ranks_by_recent_gain_per_second():
         ledger.credit(name, gain)
         ledger.charge(name, seconds)
     assert ledger.promise("untried") == 1 > ledger.standing("quick") > ledger.standing("slow") > 0
-    assert ledger.promise("idle") < 0.01 < 0.9 < ledger.promise("idle", patience=5)
+    assert ledger.promise("idle") < 0.01 < 0.9 < ledger.doubt("idle", patience=5)
     for _ in range(40):
         ledger.charge("quick", 0.1)
     assert ledger.promise("slow") > ledger.promise("quick")

@@ -16,7 +16,7 @@ from prins.search.adaptive.clock import Clock, TurnClock
 from prins.search.adaptive.ledger import Ledger
 from prins.search.adaptive.near_misses import NearMisses
 from prins.search.adaptive.sizes import SizeControl
-from prins.search.adaptive.tuning import FRUGAL, Tuning
+from prins.search.adaptive.tuning import FRUGAL, QUICK, Tuning
 from prins.search.adaptive.walk import Walk
 from prins.search.run import Run
 
@@ -87,7 +87,7 @@ class Board:
         """A user who names a backend wants all sub-MIPs solved by it."""
         chosen = self.run.options.heuristics
         is_wanted = self.run.has_choice_of_backend and (chosen is None or "quick_search" in chosen)
-        return is_wanted and Fact.HEURISTIC_KERNELS in self.facts
+        return is_wanted and QUICK in self.tuning.improving and Fact.HEURISTIC_KERNELS in self.facts
 
     @property
     def stays_home(self) -> bool:

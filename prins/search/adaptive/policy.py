@@ -1,7 +1,6 @@
 """Where the time goes. docs/algorithm.md has the rule in words."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Collection
 from math import inf
 
@@ -14,7 +13,7 @@ OPTIONAL = {  # by their names in the option `heuristics`
     name.lower().replace(" ", "_"): name
     for name in ("local search", "dive", "LP dive", "simplex dive", "repair", "kick", QUICK, SOLVER)
 }
-_LEAST_PART = 0.1
+_LEAST_PART = 0.1  # of a member of a group, beside a promise from 0 to 1
 
 
 class Policy:
@@ -49,18 +48,18 @@ class Policy:
 
     def weights(self, ready: Collection[Activity]) -> dict[Activity, float]:
         """A group divides its weight among its members, by the same rule."""
-        board, ledger = self._board, self._board.ledger
+        ledger, weights = self._board.ledger, {}
         parts = {a: _LEAST_PART + ledger.groups[a.group].promise(a.name) for a in ready if a.group}
-        totals, weights = Counter[str | None](), {}
-        for activity, part in parts.items():
-            totals[activity.group] += part
+        totals = {
+            group: sum(parts[a] for a in parts if a.group == group) for group in {a.group for a in parts}
+        }
         for activity in ready:
-            if (claim := self._claim(activity)) is not None and board.clock.now >= claim.after:
+            if (claim := self._claim(activity)) is not None and self._board.clock.now >= claim.after:
                 account = activity.group or activity.name
                 hope = claim.hope * ledger.doubt(account, claim.patience) * (1 - self._nearness(claim.gap))
                 weight = claim.floor + max(hope, self._tuning.peak * ledger.standing(account))
-                weights[activity] = (
-                    weight * parts[activity] / totals[activity.group] if activity.group else weight
+                weights[activity] = weight * (
+                    parts[activity] / totals[activity.group] if activity.group else 1
                 )
         return weights
 
@@ -72,9 +71,7 @@ class Policy:
             self._bounds.append(board.run.incumbents.bound)
         elif not activity.is_preparation:
             self._search_seconds, board.drought = self._search_seconds + seconds, board.drought + seconds
-        if (
-            board.is_seeking and board.facts != self._facts
-        ):  # what failed without a good LP point may work with one
+        if board.is_seeking and board.facts != self._facts:  # what failed without an LP point may work now
             self._facts = board.facts
             board.ledger.forgive()
 
@@ -85,12 +82,10 @@ class Policy:
             return tuning.most_share + (self.slots - 1)
         if board.drought < min(tuning.solver_after, board.run.budget(1.0)):  # or than the time left
             return 0.0
-        dryness, sight = (
-            min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2,
-            self._sight(),
-        )
+        dryness = min(1.0, board.drought / (0.5 * self._search_seconds + self._settling)) ** 2
+        sight = self._sight()
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
-        if not board.is_seeking:
+        if not board.is_seeking:  # a gap that is still wide after a second will hardly close
             hope *= 1 - 0.7 * (1 - self._nearness(0.15)) * min(1.0, self._solver_seconds[-1])
         least = tuning.least_share + tuning.hopeful_share * hope * dryness
         least *= board.run.can_pause  # otherwise each turn begins at the root again
@@ -114,11 +109,9 @@ class Policy:
     def _nearness(self, gap: float) -> float:
         """From 0 to 1, and a half at this gap."""
         incumbents = self._board.run.incumbents
-        return (
-            0.0
-            if incumbents.x is None or gap == 0
-            else 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
-        )
+        if incumbents.x is None or gap == 0:
+            return 0.0
+        return 1 / (1 + (_gap(incumbents.cost, incumbents.bound) / gap) ** 2)
 
     def _claim(self, activity: Activity) -> Claim | None:
         claims = self._tuning.seeking if self._board.is_seeking else self._tuning.improving

@@ -76,8 +76,8 @@ class SizeControl:
 
     def begin_at(self, size: float) -> None:
         """Until a sub-MIP has taught it better."""
-        if self._common is not None and self._common.calls == 0:
-            self._common._wanted = size
+        if self.calls == 0:
+            self._wanted = size
 
     def follow(self, size: float) -> None:
         self.calls += 1

@@ -49,9 +49,10 @@ class Tuning:
     fewest_integers: int = 50  # if even these take too long, the time goes into the continuous part
     warm_share: float = 0.6  # of the sub-MIPs: started from the walk's solution, and may end at an equal one
     equal_share: float = 0.2  # not started from it, so that they end at another; the rest must improve
+    dived_share: float = 0.3  # guided by where the last LP dive ended, in place of the LP optimum
 
     work_slice: int = 10_000_000  # nonzeros that a heuristic visits in a turn: some hundredths of a second
-    kick_failures: float = 5  # sub-MIPs in a row, about one for each neighborhood
+    kick_failures: float = 5  # sub-MIPs in a row; a quick one counts a tenth
     repair_failures: int = 10  # sub-MIPs in a row, before another point is tried
 
 

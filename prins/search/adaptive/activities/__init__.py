@@ -1,12 +1,14 @@
 """The activities. A new one is a file here, a line in this list, and a claim in tuning.py."""
 
-from prins.search.adaptive.activities.dives import Dives, ExactLpDives, RoughLpDives
+from prins.search.adaptive.activities.dives import Dives
 from prins.search.adaptive.activities.elastic_repair import ElasticRepair
 from prins.search.adaptive.activities.first_solution import Pump, Rounding
 from prins.search.adaptive.activities.kick import Kick
 from prins.search.adaptive.activities.local_improvement import LocalImprovement
-from prins.search.adaptive.activities.neighborhood_search import NeighborhoodSearch, QuickSearch
+from prins.search.adaptive.activities.lp_dives import ExactLpDives, RoughLpDives
+from prins.search.adaptive.activities.neighborhood_search import NeighborhoodSearch
 from prins.search.adaptive.activities.preparation import Compiling, RootPresolve
+from prins.search.adaptive.activities.quick_search import QuickSearch
 from prins.search.adaptive.activities.relaxations import ExactRelaxation, RoughRelaxation
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board

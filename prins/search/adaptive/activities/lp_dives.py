@@ -1,0 +1,90 @@
+"""Dives that solve the LP again after each batch of fixings: the approximate one, or the exact one."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from prins.arrays import Floats, frozen
+from prins.backends.base import Request
+from prins.heuristics import Diver, LpDive
+from prins.heuristics.lp_dive import Lp
+from prins.search.adaptive.board import Board, Fact
+from prins.search.adaptive.construction import Construction
+from prins.search.run import Steps
+from prins.workers.job import Job
+
+_FIRST_DIVE_SLICES = 4.0  # each later dive may take twice as long
+_SLICES_PER_SOLVE = 0.25
+_USELESS_ERROR = 0.3  # of the approximate LP
+_BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon over
+
+
+class _LpDives(Construction):
+    def _dive(self, lp: Lp[int | Job], diver: Diver) -> Steps[Floats]:
+        board, incumbents, work = self.board, self.run.incumbents, 0
+        slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries - 1, 30)
+        dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1])
+        for step in dive.steps():
+            dive.cutoff = incumbents.cost - board.offset
+            if isinstance(step, Job):
+                slices_left -= _SLICES_PER_SOLVE
+                yield step
+            elif (work := work + step) > board.tuning.work_slice:
+                work, slices_left = 0, slices_left - work / board.tuning.work_slice
+                yield None
+            if slices_left < 0:
+                break
+        board.dived_point = frozen(board.expand(dive.deepest))
+        return diver.round(dive.deepest)
+
+
+class RoughLpDives(_LpDives):
+    name = "LP dive"
+    needs = Construction.needs | Fact.ROUGH_LP
+
+    def has_work(self) -> bool:
+        return self.board.is_seeking or self.board.lp_error < _USELESS_ERROR
+
+    def build(self, diver: Diver) -> Steps[Floats]:
+        # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.
+        board, tries = self.board, self.tries
+        is_early = tries > 2 and (tries % 3 != 0 if board.is_seeking else tries % 3 == 0)
+        return (yield from self._dive(board.rough_lps[not is_early].copy(), diver))
+
+
+class ExactLpDives(_LpDives):
+    name = "simplex dive"
+    needs = Construction.needs | Fact.LP_OPTIMUM
+    is_long = True
+
+    def build(self, diver: Diver) -> Steps[Floats]:
+        return (yield from self._dive(_BackendLp(self.board), diver))
+
+
+class _BackendLp:
+    """The backend keeps its basis from one solve to the next."""
+
+    precision, violation = 1e-6, 0.0
+
+    def __init__(self, board: Board) -> None:
+        assert board.run.relaxation is not None
+        self._run, self._model = board.run, board.model.relaxation()
+        self._integer = board.model.integer
+        self.x = board.shrink(board.run.relaxation)
+
+    def save(self) -> Floats:
+        return self.x
+
+    def restore(self, snapshot: Floats) -> None:
+        self.x = snapshot
+
+    def settle(self, lower: Floats, upper: Floats) -> Generator[Job, None, bool]:
+        run, model = self._run, self._model
+        lp = model.replace(
+            lower=np.where(self._integer, lower, model.lower),
+            upper=np.where(self._integer, upper, model.upper),
+        )
+        yield (job := run.solvers.start(run.lp_backend(), lp, Request()))
+        if job.answer.x is not None:
+            self.x = job.answer.x
+        return job.answer.x is not None
