@@ -62,7 +62,7 @@ def lp_dive(model: prins.Model, work: int, seed: int) -> Points:
 
 def approximate_lp(model: prins.Model, work: int) -> ApproximateLp:
     lp = ApproximateLp(model)
-    lp.run(min(work, 2000 * lp.work_per_iteration))
+    lp.run(work, 2000)
     return lp
 
 

@@ -10,7 +10,7 @@ from tests.oracle import models, optimum
 
 
 def iterate(lp, count):
-    lp.run(count * lp.work_per_iteration)
+    lp.run(np.inf, count)
     return lp
 
 
@@ -81,13 +81,16 @@ def test_infeasibility_is_noticed():
     assert lp.violation > 0.01
 
 
-def test_slices_and_plain_kernels_give_the_same_point():
+def test_plain_kernels_give_the_same_point():
     model = facility_location(3, 3)
-    sliced = ApproximateLp(model)
     with plain_kernels():
-        for _ in range(10):
-            iterate(sliced, 7)
-    assert np.array_equal(sliced.x, iterate(ApproximateLp(model), 70).x)
+        plain = iterate(ApproximateLp(model), 70)
+    assert np.array_equal(plain.x, iterate(ApproximateLp(model), 70).x)
+
+
+def test_columns_at_rest_cost_no_work():
+    lp = ApproximateLp(assignment(100))
+    assert iterate(lp, 2000).run(np.inf, 200) < 0.3 * 200 * lp.work_per_iteration
 
 
 def test_the_primal_weight_rests_once_the_lp_is_solved():

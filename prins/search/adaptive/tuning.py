@@ -91,4 +91,5 @@ FRUGAL = replace(
     seeking={"dive": Claim(1)},
     improving={name: DEFAULT.improving[name] for name in ("approximate LP", NEIGHBORHOODS)},
     solver_after=120.0,
+    small_nonzeros=0,
 )
