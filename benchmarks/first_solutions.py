@@ -10,6 +10,7 @@ import argparse
 import csv
 import time
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 from pathlib import Path
 
 import prins
@@ -53,9 +54,9 @@ def guided_dive(model: prins.Model, work: int, seed: int) -> Points:
 
 
 def lp_dive(model: prins.Model, work: int, seed: int) -> Points:
-    point = LpDive(model, approximate_lp(model, work // 2), seed).run(3 * work)
-    if point is not None:
-        x = Diver(model, seed).round(point)
+    dive = LpDive(model, approximate_lp(model, work // 2), seed)
+    if all(spent <= 3 * work for spent in accumulate(dive.steps())):
+        x = Diver(model, seed).round(dive.deepest)
         yield x
         yield from local_search(model, work // 2, seed, x)
 

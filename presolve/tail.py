@@ -33,7 +33,7 @@ class _Chained(Presolved):
         self.offset, self.kept = outer.offset + inner.offset, outer.kept[inner.kept]
 
     @property
-    def model(self) -> Model:  # type: ignore[override]
+    def model(self) -> Model:
         return self._inner.model
 
     def postsolve(self, x: ArrayLike) -> Floats:

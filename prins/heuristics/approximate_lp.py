@@ -47,10 +47,19 @@ class ApproximateLp:
         rows = records(
             model.n_rows, **state, lower=lower, upper=upper, change=0.0, fixed=0.0, least=0.0, most=0.0
         )
-        entries = self._matrix.indices.astype(np.uint32), self._matrix.data
-        vectors = np.zeros(model.n_rows), np.zeros(model.n_rows)
-        lists = [np.empty(length, np.uint32) for length in (model.n_vars, model.n_rows) * 2]
-        self._iterate = Iterate(columns, rows, *lists, *entries, *vectors, np.zeros(1, np.int64))
+        self._iterate = Iterate(
+            columns,
+            rows,
+            free=np.empty(0, np.uint32),
+            binding=np.empty(0, np.uint32),
+            moving_columns=np.empty(model.n_vars, np.uint32),
+            moving_rows=np.empty(model.n_rows, np.uint32),
+            at=self._matrix.indices.astype(np.uint32),
+            coefficients=self._matrix.data,
+            duals=np.zeros(model.n_rows),
+            activities=np.zeros(model.n_rows),
+            work=np.zeros(1, np.int64),
+        )
         self.set_bounds(model.lower, model.upper)
         cost_norm = _norm(costs * np.sqrt(columns["step"]))
         side_norm = _norm(_sides(lower, upper) * np.sqrt(rows["step"]))

@@ -91,7 +91,8 @@ def _entering_column(lp: Tableau, row: int, missing: float) -> int:
         ratio = np.inf
         for k in picks[first:n_picks]:
             ratio = min(ratio, (abs(lp.prices[k]) + PRICE_TOLERANCE) / abs(entries[k]))
-        end, steadiest, room = first, int64(-1), 0.0
+        steadiest: int = int64(-1)
+        end, room = first, 0.0
         for place in range(first, n_picks):
             k = picks[place]
             if abs(lp.prices[k]) <= ratio * abs(entries[k]) * (1 + 1e-12):

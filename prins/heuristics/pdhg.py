@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prins.arrays import Floats, Ints
+from prins.heuristics.records import int64
 from prins.kernels import kernel
 from prins.presolve.numerics import Record, Records
 
@@ -92,7 +93,7 @@ def _primal_step(
         if reflected != 0:  # rare in most models, which halves the work
             for k in range(column.start, column.end):
                 activities[at[k]] += coefficients[k] * reflected
-        n_entries += 4 + np.int64(column.end - column.start)
+        n_entries += 4 + int64(column.end - column.start)
         if selects:
             iterate.moving_columns[n_moving] = j
             n_moving += _may_move(column, column.z, abs(reduced_cost))

@@ -1,7 +1,6 @@
 """Fixing continuous variables too. Where they are many, the LP is what a sub-MIP costs."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -31,13 +30,12 @@ def _warmth(model: Model, sources: Ints) -> Floats:
     heat, total = np.zeros(model.n_vars), np.zeros(model.n_vars)
     heat[sources] = 1.0
     for _ in range(_HOPS):
-        heat = np.where(model.integer, 0.0, (pattern @ heat) @ pattern)
+        heat = np.where(model.integer, 0.0, np.asarray(np.asarray(pattern @ heat) @ pattern))
         heat /= 4 * (heat.max() or 1.0) * (1 + total.max())
         total += heat
     return total
 
 
-@lru_cache(maxsize=1)
 def _pattern(model: Model) -> "sparse.csr_array[np.float64, tuple[int, int]]":
     rows = model.matrix
     lengths = np.diff(rows.indptr)

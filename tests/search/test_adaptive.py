@@ -217,7 +217,7 @@ def test_an_lp_finds_the_continuous_part_that_a_dive_leaves_open():
     )
 
     class AllOpen(Dives):
-        def _build(self, diver):
+        def build(self, diver):
             yield from ()
             return np.repeat([0.0, 1.0], 40)
 

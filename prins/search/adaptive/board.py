@@ -146,10 +146,9 @@ class Board:
             tuning.shortest_quick_sub_mip * self._crampedness(self.quick_sizes, 0.8),
             tuning.quick_solving_per_preparing * preparing,
         )
-        limit = self.clock.limit(
-            shortest + tuning.lengthening / 8 * (0.0 if self.is_seeking else self.walk.stalled_for)
-        )
-        return replace(limit, seed=self.run.seed())
+        stalled_for = 0.0 if self.is_seeking else self.walk.stalled_for
+        seconds = shortest + tuning.quick_lengthening * stalled_for
+        return self._limited_to(min(seconds, self.run.options.sub_time_limit or inf))
 
     def request(self, length: float = 1.0) -> Request:
         """The limits of a sub-MIP, or of one `length` times as long."""
@@ -163,8 +162,11 @@ class Board:
             self.walk.unbeaten_for if self.stays_home or not self.walk.is_away else self.walk.stalled_for
         )
         seconds = length * (shortest + tuning.lengthening * stuck_for)
-        limit = self.clock.limit(options.sub_time_limit or seconds)
-        nodes = options.sub_node_limit or limit.node_limit
+        return self._limited_to(options.sub_time_limit or seconds)
+
+    def _limited_to(self, seconds: float) -> Request:
+        limit = self.clock.limit(seconds)
+        nodes = self.run.options.sub_node_limit or limit.node_limit
         return replace(limit, node_limit=nodes, lean=True, seed=self.run.seed())
 
     def _crampedness(self, sizes: SizeControl, share: float) -> float:

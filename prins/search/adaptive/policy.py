@@ -87,7 +87,7 @@ class Policy:
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
         if not board.is_seeking:  # a gap that is still wide after a second will hardly close
             hope *= 1 - 0.7 * (1 - self._nearness(0.15)) * min(1.0, self._solver_seconds[-1])
-        least = tuning.least_share + tuning.hopeful_share * hope * dryness
+        least = tuning.least_share + tuning.hopeful_share * hope * max(dryness, self._nearness(0.15))
         least *= board.run.can_pause  # otherwise each turn begins at the root again
         reasons = max(sight, tuning.hopeful_sight * hope**0.5, board.ledger.standing(SOLVER))
         urge = max(dryness * reasons, self._nearness(tuning.near_gap / 20))

@@ -39,7 +39,8 @@ class Tuning:
     compiler_share: float = 0.25  # of a single core
     compiling_needs: float = 40.0  # left on a single core; with less, hardly a kernel would be finished
 
-    shortest_quick_sub_mip: float = 0.02
+    shortest_quick_sub_mip: float = 0.02  # this and the next two are as for the backends, below
+    quick_lengthening: float = 0.005
     quick_solving_per_preparing: float = 2.0
     quick_head_start: float = 3.0  # before the backends get sub-MIPs; less if quick ones are very quick
     quick_lp_size: int = 1500  # continuous variables; with more, a backend is quicker than our own solver
