@@ -12,6 +12,7 @@ from prins.numerics.objective import cost_step
 
 MOST_ENTRIES = 8_000_000  # of the tableau
 _MOST_NODES = 40_000
+_SPARE_ROWS = 100  # for cuts
 
 
 class SmallMip:
@@ -21,11 +22,12 @@ class SmallMip:
         self, model: Model, cutoff: float = np.inf, guide: Floats | None = None, seed: int = 0
     ) -> None:
         self._model, integers, rng = model, model.integers, np.random.default_rng(seed)
-        most_rows = min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + 100
-        sizes = np.abs(np.concatenate([model.row_lower, model.row_upper, () if guide is None else guide]))
-        self._lp, self._scale = tableau(
-            model, most_rows, 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0), rng
+        most_rows = (
+            min(model.n_rows, 2 * model.n_vars + 50, MOST_ENTRIES // max(1, model.n_vars)) + _SPARE_ROWS
         )
+        sizes = np.abs(np.concatenate([model.row_lower, model.row_upper, () if guide is None else guide]))
+        reach = 1e3 + 100 * sizes[sizes < 1e7].max(initial=0.0)
+        self._lp, self._scale = tableau(model, most_rows, reach, rng)
         bounds = self._lp.variables[integers]
         self._tree = Tree(
             records(

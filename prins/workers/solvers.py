@@ -40,7 +40,7 @@ class Solvers:
         self._deadline, self._in_process, self._executor = deadline, in_process, executor
         self._inbox: queue.SimpleQueue[tuple[Job, float, str, Any]] = queue.SimpleQueue()
         self._running: list[Job] = []
-        self._is_deterministic, self.faults = deterministic, Faults()
+        self.faults = Faults()
         self.pool = Pool(self.faults, reuse=not deterministic)  # a solver may keep state of its own
         self.while_waiting: Callable[[], None] = lambda: None  # may end the run
         self.after_each_report: Callable[[], None] = lambda: None  # this too
@@ -84,9 +84,7 @@ class Solvers:
         """For a solver of our own, which needs neither a process nor a harness. The job is done."""
         self._deadline.check()
         job = Job(backend, min(request.time_limit, self._deadline.left), None)
-        answer = backend.solve(
-            model, request if self._is_deterministic else replace(request, time_limit=job.time_limit)
-        )
+        answer = backend.solve(model, replace(request, time_limit=job.time_limit))
         job.finish(time.monotonic(), tasks.Reply(answer, job.seconds))
         return job
 

@@ -13,8 +13,8 @@ class Claim(NamedTuple):
 
     floor: float
     hope: float = 0.0
-    patience: float = 0.1  # pieces of work without a gain, after which half of its promise is gone
-    gap: float = 0.0  # relative; at this gap half of its promise is gone, as it only makes great strides
+    patience: float = 0.1  # pieces of work without a gain, after which half of its hope is gone
+    gap: float = 0.0  # relative; at this gap too, for one that only makes great strides
     after: float = 0.0  # it waits this long, because it is costly to start
 
 
