@@ -1,7 +1,7 @@
 """The state of a small LP as a dense simplex tableau, and the ways to change it.
 
-The variables are the model's, then the activity of each row, then that of each cut. All have finite bounds. Row
-`i` of the table gives the variable `basic[i]` in terms of the nonbasic ones. The table holds only what
+The variables are the model's, then the activity of each row, then that of each cut. All have finite bounds.
+Row `i` of the table gives the variable `basic[i]` in terms of the nonbasic ones. The table holds only what
 matters now: a row of the model joins when it is violated and leaves when it is slack, and the column of a
 variable that is fixed for good is dropped.
 """
