@@ -10,7 +10,7 @@ from scipy import sparse
 
 from prins.arrays import Floats
 from prins.model import Model
-from prins.presolve.numerics import EPSILON, TOLERANCE, Records, record
+from prins.presolve.numerics import EPSILON, TOLERANCE, Records, copied, record
 
 MAX_STEPS = 30  # changes to one variable short of fixing it; two rows can push a bound along forever
 NEVER = np.iinfo(np.int32).max  # a mark that no trail reaches
@@ -93,11 +93,11 @@ def copy_domains(domains: Domains) -> Domains:
     n_changes = domains.tally["n_changes"][0]
     trail[:n_changes] = domains.trail[:n_changes]
     return domains._replace(
-        variables=_copy(domains.variables),
-        sides=_copy(domains.sides),
+        variables=copied(domains.variables),
+        sides=copied(domains.sides),
         trail=trail,
         queue=domains.queue.copy(),
-        tally=_copy(domains.tally),
+        tally=copied(domains.tally),
     )
 
 
@@ -134,7 +134,3 @@ def _row_entries(matrix: Any, widths: Floats) -> Records:
     entries["value"], entries["reach"] = matrix.data[order], reach[order]
     entries["column"] = matrix.indices[order]
     return entries
-
-
-def _copy(records: Records) -> Records:
-    return records.view(np.uint8).copy().view(records.dtype)  # NumPy copies padded records field by field

@@ -25,6 +25,10 @@ Record = Any  # one element of it, by reference
 wide = cast(Callable[[Any], int], np.int64)
 
 
+def copied(records: Records) -> Records:
+    return records.view(np.uint8).copy().view(records.dtype)  # NumPy copies padded records field by field
+
+
 def record(**fields: type) -> np.dtype[Any]:
     """A record type. Few arrays of records are quicker to pass, to compile and to read than many arrays."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))

@@ -14,7 +14,9 @@ mark are the `.column` of `domains.trail[before : mark(domains)]`. `initialize`,
 from math import inf
 
 from prins.kernels import kernel
-from prins.presolve.domains import MAX_STEPS, NEVER, Domains
+from prins.model import Model
+from prins.per_model import per_model
+from prins.presolve.domains import MAX_STEPS, NEVER, Domains, new_domains
 from prins.presolve.numerics import (
     HUGE,
     Record,
@@ -28,6 +30,13 @@ from prins.presolve.numerics import (
 )
 
 ENTRIES_PER_WAIT = 32  # a change pays for this many fruitless looks at a row, which keeps long rows linear
+
+
+@per_model
+def root_domains(model: Model) -> tuple[Domains, bool]:
+    """The initialized domains, which are only to be copied, and whether any point is left."""
+    domains = new_domains(model)
+    return domains, initialize(domains)
 
 
 @kernel

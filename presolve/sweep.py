@@ -10,11 +10,12 @@ from prins.arrays import Floats, Ints
 from prins.errors import InputError
 from prins.model import Model
 from prins.numerics.scaling import with_small_rows_enlarged
-from prins.presolve.domains import copy_domains, new_domains
+from prins.per_model import per_model
+from prins.presolve.domains import Domains, copy_domains
 from prins.presolve.numerics import Records
 from prins.presolve.presolved import Presolved
 from prins.presolve.problem import empty_problem
-from prins.presolve.propagation import initialize, mark, set_cutoff
+from prins.presolve.propagation import mark, root_domains, set_cutoff
 from prins.presolve.reductions import reduce_problem
 from prins.presolve.remainder import remainder
 from prins.presolve.timeline import FATE, find_fates, fix_in_order
@@ -29,8 +30,7 @@ class Presolver:
         if model.maximize or model.constant:
             raise InputError("a Presolver needs `model.minimization()`; `presolve` takes any model")
         self.model = model
-        self._root = new_domains(with_small_rows_enlarged(model))  # the kernels' tolerance is absolute
-        self._feasible = initialize(self._root)
+        self._root, self._feasible = _root(model)
 
     def sweep(
         self, order: ArrayLike, values: ArrayLike, *, cutoff: float = inf, clamp: bool = False
@@ -53,6 +53,11 @@ class Presolver:
         if isnan(cutoff):
             raise InputError("the cutoff is NaN")
         return Sweep(self, indices, targets, float(cutoff), bool(clamp))
+
+
+@per_model
+def _root(model: Model) -> tuple[Domains, bool]:
+    return root_domains(with_small_rows_enlarged(model))  # the kernels' tolerance is absolute
 
 
 class Sweep:

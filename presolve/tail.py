@@ -1,29 +1,54 @@
 """A sweep over the end of a fixing order. Its start is fixed at once, which is quicker than one by one."""
 
+from math import inf
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from prins.arrays import Floats, Ints
 from prins.model import Model
+from prins.presolve.pinning import pinning
 from prins.presolve.presolved import Presolved
 from prins.presolve.sweep import Presolver, Sweep
 from prins.presolve.unreduced import Fixed
 
 
 class TailSweep(Sweep):
-    """It has only the prefixes of `n_skipped` fixings or more. These must agree with a solution."""
+    """It has only the prefixes of `n_skipped` fixings or more: the most that leave `n_loose` integers loose.
 
-    def __init__(self, model: Model, order: Ints, values: Floats, cutoff: float, n_skipped: int) -> None:
-        self._part, self._n_skipped = Fixed(model, order[:n_skipped], values), n_skipped
-        part, kept = self._part, self._part.kept
-        rest = np.searchsorted(kept, order[n_skipped:])
-        self._inner = inner = Presolver(part.model).sweep(rest, values[kept], cutoff=cutoff - part.offset)
-        self.feasible_up_to = n_skipped + inner.feasible_up_to
-        self.counts = np.append(np.full(n_skipped, model.n_vars), inner.counts)
-        self.integer_counts = np.append(np.full(n_skipped, len(model.integers)), inner.integer_counts)
+    A variable is loose until it is pinned. The fixings take their values from a solution.
+    """
+
+    def __init__(self, model: Model, order: Ints, solution: Floats, cutoff: float, n_loose: int) -> None:
+        pinned_at = pinning(model, order, solution)
+        self.counts, self.loose_integers = (
+            len(moments) - np.cumsum(np.bincount(moments, minlength=len(order) + 2))[:-1]
+            for moments in (pinned_at, pinned_at[model.integers])
+        )
+        self.n_skipped = first = max(0, int(np.count_nonzero(self.loose_integers >= max(1, n_loose))) - 1)
+        self._part = part = Fixed(model, np.flatnonzero(pinned_at <= first), solution)
+        is_loose = pinned_at[order[first:]] > first
+        rest, self._places = (
+            np.searchsorted(part.kept, order[first:][is_loose]),
+            np.append(0, is_loose.cumsum()),
+        )
+        self._inner = inner = Presolver(part.model).sweep(
+            rest, solution[part.kept], cutoff=cutoff - part.offset
+        )
+        self.feasible_up_to = first + int(np.count_nonzero(self._places <= inner.feasible_up_to)) - 1
+        self.counts[first:] = inner.counts[self._places]
+        self.integer_counts = np.append(self.loose_integers[:first], inner.integer_counts[self._places])
 
     def reduce(self, n_fixings: int, *, probing: bool = True) -> Presolved:
-        return _Chained(self._part, self._inner.reduce(n_fixings - self._n_skipped, probing=probing))
+        n_inner = int(self._places[n_fixings - self.n_skipped])
+        return _Chained(self._part, self._inner.reduce(n_inner, probing=probing))
+
+
+def reduce_rest(model: Model, fixed: Ints, values: Floats, cutoff: float = inf) -> Presolved:
+    """Fix many variables at once. A row that they alone break is overlooked."""
+    part = Fixed(model, fixed, values)
+    sweep = Presolver(part.model).sweep([], values[part.kept], cutoff=cutoff - part.offset)
+    return _Chained(part, sweep.reduce(0, probing=False))
 
 
 class _Chained(Presolved):

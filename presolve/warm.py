@@ -3,6 +3,7 @@
 import numpy as np
 
 from prins.model import Model
+from prins.presolve.pinning import pinning
 from prins.presolve.standalone import presolve
 
 
@@ -10,5 +11,7 @@ def warm_up() -> None:
     """Call every kernel that Python calls."""
     # An odd cycle cover withstands all the reductions, so each of them gets its turn.
     cycle = np.eye(5) + np.roll(np.eye(5), 1, axis=1)
-    presolved = presolve(Model(np.ones(5), cycle, row_lower=1, upper=1, integer=True), cutoff=5)
+    model = Model(np.ones(5), cycle, row_lower=1, upper=1, integer=True)
+    pinning(model, model.integers, np.ones(5))
+    presolved = presolve(model, cutoff=5)
     presolved.postsolve(np.ones(presolved.size))

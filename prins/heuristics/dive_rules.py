@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prins.arrays import Floats
+from prins.arrays import Floats, frozen
 from prins.model import Model
+from prins.per_model import per_model
 
 
 class Plan(NamedTuple):
@@ -39,13 +40,14 @@ Rule = Callable[[Facts], Plan]
 GuidedRule = Callable[[Facts, Floats], Plan]
 
 
+@per_model
 def locks(model: Model) -> tuple[Floats, Floats]:
     rises, falls = (model.matrix > 0).T, (model.matrix < 0).T
     has_lower, has_upper = (
         np.isfinite(side).astype(np.float64) for side in (model.row_lower, model.row_upper)
     )
     up, down = rises @ has_upper + falls @ has_lower, rises @ has_lower + falls @ has_upper
-    return np.asarray(up), np.asarray(down)
+    return frozen(np.asarray(up)), frozen(np.asarray(down))
 
 
 def cheapest_in_tightest_row(facts: Facts) -> Plan:

@@ -13,8 +13,8 @@ from prins.heuristics.dive_rules import GUIDED_RULES, RULES, Facts, Plan, locks,
 from prins.heuristics.dive_search import descend
 from prins.heuristics.dive_state import dive_state, is_choice
 from prins.model import Model
-from prins.presolve.domains import copy_domains, new_domains, rounded_bounds
-from prins.presolve.propagation import initialize
+from prins.presolve.domains import copy_domains, rounded_bounds
+from prins.presolve.propagation import root_domains
 
 BACKTRACKS = 50  # for one descent; starting again with new conflict weights does better than going on
 ENTRY_COST = 2  # units of work for each entry that propagation visits
@@ -34,8 +34,7 @@ class Diver:
 
     def __init__(self, model: Model, seed: int = 0) -> None:
         self._model = model
-        self._root = new_domains(model)
-        self._is_consistent = initialize(self._root)
+        self._root, self._is_consistent = root_domains(model)
         self._state = dive_state(model)
         conflicts = self._state.variables["conflicts"]
         self._facts = Facts(model, *locks(model), conflicts, np.random.default_rng(seed))

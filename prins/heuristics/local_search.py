@@ -14,7 +14,7 @@ from prins.feasibility import is_feasible
 from prins.heuristics.penalties import refresh
 from prins.heuristics.records import records
 from prins.heuristics.steps import advance
-from prins.heuristics.weighted_point import weighted_point
+from prins.heuristics.weighted_point import usual_size, weighted_point
 from prins.model import Model
 
 
@@ -52,11 +52,12 @@ class LocalSearch:
         self._totals = self._point.totals[0]
         self._styles = [records(1, **style._asdict())[0] for style in STYLES]
         self._shares = [1.0] * len(STYLES)  # of the work; they follow success
+        self._prices, self._n_turns = model.objective, 0
         self.restart(np.zeros(model.n_vars))
 
     @property
     def nearest(self) -> Floats:
-        """The point with the fewest violated rows since the last restart, and of those the cheapest."""
+        """The point with the least violation since the last restart, and of those the cheapest."""
         variables = self._point.variables
         x: Floats = np.clip(variables["best"], variables["lower"], variables["upper"]) + 0.0
         return x
@@ -70,6 +71,11 @@ class LocalSearch:
         totals.cutoff = self._returned = np.inf
         self._turn, self._turn_length = 0, 500_000 + 5 * self._model.n_nonzeros
         self._return_to_best()
+
+    def guide(self, reduced_costs: Floats) -> None:
+        """Every other turn compares the ways to mend a row by these. They see what a move saves elsewhere."""
+        self._prices = reduced_costs
+        self._choose_hints()
 
     def run(self, work: int, cutoff: float = np.inf) -> Floats | None:
         """The best solution within the cutoff, if it is better than all returned since the last restart.
@@ -85,26 +91,34 @@ class LocalSearch:
                 return self._new_solution(cutoff)
             self._next_turn()
 
-    def _standing(self) -> tuple[int, float]:
-        return self._totals.best_n_violated, self._totals.best_objective
+    @property
+    def standing(self) -> tuple[float, float]:
+        """The violation and the objective of `nearest`."""
+        return self._totals.best_violation, self._totals.best_objective
 
     def _next_turn(self) -> None:
         """A style that makes quick progress goes on. Otherwise the next one starts from the best point."""
-        (n_before, before), (n_now, now) = self._standing_before, self._standing()
-        gain = (before - now) / max(abs(before), 1e-9) if n_before == 0 else (n_before - n_now) / n_before
+        (missed, before), (misses, now) = self._standing_before, self.standing
+        gain = (before - now) / max(abs(before), 1e-9) if missed == 0 else (missed - misses) / missed
         share = self._shares[self._turn]
         self._shares[self._turn] = min(4.0, 2 * share) if gain > 1e-6 else max(0.5, 0.7 * share)
-        if gain > (0.1 if n_before else 0.02):
+        if gain > (0.1 if missed else 0.02):
             self._start_turn()
             return
-        self._turn = (self._turn + 1) % len(STYLES)
+        self._turn, self._n_turns = (self._turn + 1) % len(STYLES), self._n_turns + 1
         if self._turn == 0:
+            self._n_turns += 1  # so that each style gets both kinds of hints
             self._turn_length = min(int(1.5 * self._turn_length), 10**8)
+        self._choose_hints()
         self._return_to_best()
+
+    def _choose_hints(self) -> None:
+        hints = self._model.objective if self._n_turns % 2 else self._prices
+        self._point.variables["hint"], self._totals.base_price = hints, 1 / usual_size(hints)
 
     def _start_turn(self) -> None:
         totals = self._totals
-        self._standing_before = self._standing()
+        self._standing_before = self.standing
         totals.turn_length = int(self._shares[self._turn] * self._turn_length)
         totals.turn_end = totals.work + totals.turn_length
 
@@ -112,13 +126,13 @@ class LocalSearch:
         totals = self._totals
         self._point.variables["value"] = self.nearest
         refresh(self._point)
-        totals.best_n_violated, totals.best_objective = totals.n_violated, totals.objective
+        totals.best_violation, totals.best_objective = totals.violation, totals.objective
         totals.price = 0.1 * totals.base_price
         self._start_turn()
 
     def _new_solution(self, cutoff: float) -> Floats | None:
-        n_violated, objective = self._standing()
-        if n_violated or objective >= self._returned or objective - 1e-6 * max(1.0, abs(objective)) > cutoff:
+        violation, objective = self.standing
+        if violation or objective >= self._returned or objective - 1e-6 * max(1.0, abs(objective)) > cutoff:
             return None
         x = self.nearest
         objective = self._model.evaluate(x)

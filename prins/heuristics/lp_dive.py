@@ -9,8 +9,8 @@ import numpy as np
 from prins.arrays import Floats, Ints
 from prins.heuristics.dive_rules import locks
 from prins.model import Model
-from prins.presolve.domains import MAX_STEPS, new_domains
-from prins.presolve.propagation import initialize, mark, narrow, undo
+from prins.presolve.domains import MAX_STEPS, copy_domains
+from prins.presolve.propagation import mark, narrow, root_domains, undo
 
 BOLDEST = 0.15  # the share of the fractional mass by which one batch may push the point
 MOST_DEAD_ENDS = 10
@@ -48,7 +48,8 @@ class LpDive(Generic[_Step]):
     def __init__(self, model: Model, lp: Lp[_Step], seed: int = 0, boldest: float = BOLDEST) -> None:
         self._model, self._lp = model, lp
         self._rng = np.random.default_rng(seed)
-        self._domains = new_domains(model)
+        root, self._is_consistent = root_domains(model)
+        self._domains = copy_domains(root)
         self._can_break = locks(model)[0] > 0
         self._influence = np.diff(model.columns.indptr) ** 0.3  # a variable in many rows settles much
         self._usual_cost = np.abs(model.objective).sum() / max(1, np.count_nonzero(model.objective))
@@ -60,7 +61,7 @@ class LpDive(Generic[_Step]):
 
     def steps(self) -> Generator[_Step, None, None]:
         """Those of the LP. The result is `deepest`."""
-        if not initialize(self._domains) or not (yield from self._settle()):
+        if not self._is_consistent or not (yield from self._settle()):
             return
         depth = 0
         while len((batch := self._next_batch()).variables) and self._objective() < self.cutoff:

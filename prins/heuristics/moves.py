@@ -34,7 +34,7 @@ def offer_repairs(point: WeightedPoint, row: Record) -> None:
         step = variable.flip if variable.binary else _allowed_step(variable, missing / entry.coefficient)
         if abs(step) < SMALLEST_STEP or _is_tabu(totals, variable, step):
             continue
-        score = gain(point, variable, step) - totals.price * variable.cost * step
+        score = gain(point, variable, step) - totals.price * variable.hint * step
         _offer(point, int64(entry.at), step, score)
         n_offered += 1
         if n_offered == totals.sample:

@@ -4,6 +4,8 @@ The gain of flipping a binary variable is kept up to date over short rows. Long 
 slow that way, so their part is computed when it is asked for, as is all of it for other variables.
 """
 
+import numpy as np
+
 from prins.heuristics.records import int64, set_listed
 from prins.heuristics.weighted_point import WeightedPoint
 from prins.kernels import kernel
@@ -17,6 +19,12 @@ BASE_PENALTY = 0.5  # for any violation, so that a tiny one is not ignored
 def penalty(row: Record, activity: float) -> float:
     excess: float = max(row.lower - activity, activity - row.upper)
     return BASE_PENALTY + excess * row.unit if excess > TOLERANCE else 0.0
+
+
+@kernel
+def severity(row: Record, activity: float) -> float:
+    """Of a violation. It lets the search see a large one shrink, though a small one counts for more."""
+    return float(np.sqrt(penalty(row, activity)))
 
 
 @kernel
@@ -46,7 +54,9 @@ def move(point: WeightedPoint, j: int, step: float) -> None:
             continue
         if row.short:
             _update_flip_gains(point, row, before)
-        if penalty(row, after) > penalty(row, before) and totals.n_broken < len(point.broken):
+        rise = severity(row, after) - severity(row, before)
+        totals.violation += rise
+        if rise > 0 and totals.n_broken < len(point.broken):
             point.broken[totals.n_broken] = entry.at
             totals.n_broken += 1
         _list_row(point, int64(entry.at))
@@ -75,7 +85,7 @@ def add_weight(point: WeightedPoint, row: Record, amount: float) -> None:
 def refresh(point: WeightedPoint) -> None:
     """Derive all from the values of the variables, with every weight at 1."""
     totals = point.totals[0]
-    totals.objective = 0.0
+    totals.objective = totals.violation = 0.0
     for j in range(len(point.variables)):
         variable = point.variables[j]
         variable.flip = variable.lower + variable.upper - 2 * variable.value if variable.binary else 0.0
@@ -90,6 +100,7 @@ def refresh(point: WeightedPoint) -> None:
             variable = point.variables[entry.at]
             row.activity += entry.coefficient * variable.value
             row.reach = max(row.reach, abs(entry.coefficient * variable.flip))
+        totals.violation += severity(row, row.activity)
         add_weight(point, row, 1.0)
         _list_row(point, i)
     totals.work += len(point.by_row) + 4 * len(point.variables)

@@ -21,14 +21,18 @@ def equilibrated(
     row_lengths, column_lengths = np.diff(model.matrix.indptr), np.diff(matrix.indptr)
     rows, columns = matrix.indices, np.repeat(np.arange(model.n_vars), column_lengths)
     column_logs = np.zeros(model.n_vars)
-    others = np.flatnonzero(~model.binary[columns])
-    if len(others):
+    if not model.binary.all():
         logs = np.log(np.abs(matrix.data))
-        row_sums = np.bincount(rows, logs, model.n_rows)
-        i, j, logs = rows[others], columns[others], logs[others]
+        row_sums, column_sums = (
+            np.bincount(rows, logs, model.n_rows),
+            np.bincount(columns, logs, model.n_vars),
+        )
+        others = np.flatnonzero(~model.binary)
+        pattern = sparse.csc_array((np.ones(len(rows)), rows, matrix.indptr), matrix.shape)[:, others]
+        across, sums, lengths = pattern.T, column_sums[others], np.maximum(column_lengths[others], 1)
         for _ in range(passes):
-            row_logs = -(row_sums + np.bincount(i, column_logs[j], model.n_rows)) / np.maximum(row_lengths, 1)
-            column_logs = -np.bincount(j, logs + row_logs[i], model.n_vars) / np.maximum(column_lengths, 1)
+            row_logs = -(row_sums + pattern @ column_logs[others]) / np.maximum(row_lengths, 1)
+            column_logs[others] = -(sums + across @ row_logs) / lengths
     column_scale = np.exp(column_logs)
     matrix.data *= column_scale[columns]
     largest = np.where(row_lengths, 0.0, 1.0)

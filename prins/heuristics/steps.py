@@ -148,13 +148,14 @@ def _raise_weights(point: WeightedPoint) -> None:
 
 @kernel
 def _keep_if_best(point: WeightedPoint) -> None:
-    """The best point has the fewest violated rows, and then the lowest objective."""
+    """The best point has the least violation, and then the lowest objective."""
     totals = point.totals[0]
-    if totals.n_violated > totals.best_n_violated:
+    totals.violation = max(totals.violation, 0.5) if totals.n_violated else 0.0  # whatever has added up
+    if totals.violation > totals.best_violation + 1e-6:
         return
-    if totals.n_violated == totals.best_n_violated and totals.objective > totals.best_objective:
+    if totals.violation > totals.best_violation - 1e-6 and totals.objective > totals.best_objective:
         return
-    totals.best_n_violated, totals.best_objective = totals.n_violated, totals.objective
+    totals.best_violation, totals.best_objective = totals.violation, totals.objective
     for k in range(totals.n_changed):
         variable = point.variables[point.changed[k]]
         variable.best, variable.is_changed = variable.value, False

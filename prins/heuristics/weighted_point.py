@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prins.arrays import Ints
+from prins.arrays import Floats, Ints
 from prins.heuristics.records import first_random_state, records
 from prins.model import Model
+from prins.per_model import per_model
 from prins.presolve.domains import rounded_bounds
-from prins.presolve.numerics import Records
+from prins.presolve.numerics import Records, copied
 
 SHORT_ROW = 40
 LONGEST_CHAIN = 128
@@ -29,6 +30,23 @@ class WeightedPoint(NamedTuple):
 
 
 def weighted_point(model: Model, seed: int) -> WeightedPoint:
+    variables, rows, by_row, by_column = _tables(model)
+    return WeightedPoint(
+        copied(variables),
+        copied(rows),
+        by_row,
+        by_column,
+        np.zeros(model.n_rows, np.int64),
+        np.zeros(model.n_vars, np.int64),
+        np.zeros(model.n_vars, np.int64),
+        np.zeros(8 * LONGEST_CHAIN, np.int64),
+        records(LONGEST_CHAIN, variable=0, step=0.0),
+        _totals(model, seed),
+    )
+
+
+@per_model
+def _tables(model: Model) -> tuple[Records, Records, Records, Records]:
     lower, upper = rounded_bounds(model)
     binary = model.integer & (upper - lower == 1)
     matrix, columns = model.matrix, model.columns
@@ -46,6 +64,7 @@ def weighted_point(model: Model, seed: int) -> WeightedPoint:
         flip=0.0,  # the only move of a binary variable
         flip_gain=0.0,  # over the short rows
         cost=model.objective,
+        hint=model.objective,  # the cost by which the moves that mend a row are compared
         lower=np.where(np.isinf(lower), np.minimum(upper, 0) - LARGEST_VALUE, lower),
         upper=np.where(np.isinf(upper), np.maximum(lower, 0) + LARGEST_VALUE, upper),
         moved_at=0,
@@ -73,29 +92,28 @@ def weighted_point(model: Model, seed: int) -> WeightedPoint:
         position=np.int32(-1),  # in `violated`
         short=short,
     )
-    return WeightedPoint(
-        variables,
-        rows,
-        records(model.n_nonzeros, at=matrix.indices, coefficient=matrix.data),
-        records(model.n_nonzeros, at=columns.indices[order], coefficient=columns.data[order]),
-        np.zeros(model.n_rows, np.int64),
-        np.zeros(model.n_vars, np.int64),
-        np.zeros(model.n_vars, np.int64),
-        np.zeros(8 * LONGEST_CHAIN, np.int64),
-        records(LONGEST_CHAIN, variable=0, step=0.0),
-        _totals(model, seed),
-    )
+    by_row = records(model.n_nonzeros, at=matrix.indices, coefficient=matrix.data)
+    by_column = records(model.n_nonzeros, at=columns.indices[order], coefficient=columns.data[order])
+    return variables, rows, by_row, by_column
+
+
+def usual_size(costs: Floats) -> float:
+    sizes = np.abs(costs)
+    sizes = sizes[sizes > 1e-9 * sizes.max(initial=0.0)]
+    return float(sizes.mean()) if len(sizes) else 1.0
 
 
 def _totals(model: Model, seed: int) -> Records:
     costs = np.abs(model.objective[model.objective != 0])
-    usual_cost = costs.mean() if len(costs) else 1.0
+    usual_cost = usual_size(costs)
     is_whole = (costs == np.round(costs)).all() and not model.objective[~model.integer].any()
     return records(
         1,
-        **dict.fromkeys(("n_violated", "n_costly", "n_changed", "n_broken", "best_n_violated"), 0),
+        **dict.fromkeys(("n_violated", "n_costly", "n_changed", "n_broken"), 0),
         **dict.fromkeys(("work", "step", "cursor", "sample", "turn_end", "turn_length"), 0),
         random=first_random_state(seed),
+        violation=0.0,  # see `penalties.severity`
+        best_violation=np.inf,
         objective=0.0,
         best_objective=np.inf,
         cutoff=np.inf,

@@ -1,13 +1,12 @@
 """Free whole assignment and packing rows, so that each can make another choice."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from prins.arrays import Ints
 from prins.model import Model
 from prins.neighborhoods.base import State
 from prins.neighborhoods.measures import distances, is_used, row_delays, weak_spot
+from prins.per_model import per_model
 from prins.sparse import sparse
 
 
@@ -26,7 +25,7 @@ def assignment(state: State) -> Ints | None:
     return state.ordered_by(-freed_at)
 
 
-@lru_cache(maxsize=1)
+@per_model
 def _choice_rows(model: Model) -> "sparse.csr_array[np.float64, tuple[int, int]]":
     """The rows that say "at most one of these binary variables", or "exactly one"."""
     rows = model.matrix

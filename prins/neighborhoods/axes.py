@@ -4,26 +4,23 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from types import MappingProxyType
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from prins.arrays import Ints, frozen
 from prins.model import Model
+from prins.per_model import per_model
 
 _PARTS = re.compile(r"[^\W_]+")
 _MOST_NAMES = 500_000  # more would take seconds to read
 _LEAST_SHARE = 0.02  # of the integer variables for a family, and of the steps within rows for a stride
 
-_AXES: WeakKeyDictionary[Model, Mapping[str, Ints]] = WeakKeyDictionary()
 
-
+@per_model
 def axes_of(model: Model) -> Mapping[str, Ints]:
     """For each axis, every variable's position along it, or -1 if it has none."""
-    if model not in _AXES:
-        axes = _from_names(model) or _from_strides(model)
-        _AXES[model] = MappingProxyType({name: frozen(positions) for name, positions in axes.items()})
-    return _AXES[model]
+    axes = _from_names(model) or _from_strides(model)
+    return MappingProxyType({name: frozen(positions) for name, positions in axes.items()})
 
 
 def _from_names(model: Model) -> dict[str, Ints]:

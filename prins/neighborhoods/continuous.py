@@ -7,6 +7,7 @@ import numpy as np
 from prins.arrays import Floats, Ints
 from prins.model import Model
 from prins.neighborhoods.plans import CheckedPlan
+from prins.per_model import per_model
 from prins.sparse import sparse
 
 _HOPS = 5
@@ -36,6 +37,7 @@ def _warmth(model: Model, sources: Ints) -> Floats:
     return total
 
 
+@per_model
 def _pattern(model: Model) -> "sparse.csr_array[np.float64, tuple[int, int]]":
     rows = model.matrix
     lengths = np.diff(rows.indptr)

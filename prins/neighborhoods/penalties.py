@@ -1,7 +1,6 @@
 """Variables that only pay for what the others do, such as the slack of a soft constraint."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from prins.heuristics.dive_rules import locks
 from prins.model import Model
 from prins.neighborhoods.measures import is_huge
 from prins.neighborhoods.plans import CheckedPlan
+from prins.per_model import per_model
 
-_PENALTIES: WeakKeyDictionary[Model, Bools] = WeakKeyDictionary()
 
-
+@per_model
 def is_penalty(model: Model) -> Bools:
     """Its rows push it one way and its cost the other, and only other kinds of integers decide how far.
 
@@ -27,8 +26,6 @@ def is_penalty(model: Model) -> Bools:
 
 
 def fixing_penalties_last(plan: CheckedPlan, model: Model) -> CheckedPlan:
-    if is_huge(model):
+    if is_huge(model) or not is_penalty(model).any():
         return plan
-    if model not in _PENALTIES:
-        _PENALTIES[model] = is_penalty(model)
-    return replace(plan, order=plan.order[np.argsort(_PENALTIES[model][plan.order], kind="stable")])
+    return replace(plan, order=plan.order[np.argsort(is_penalty(model)[plan.order], kind="stable")])

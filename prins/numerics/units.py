@@ -6,12 +6,12 @@ in gigabytes. Every unit is a power of two, and is 1 in a well-scaled model.
 
 from math import inf
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from prins.arrays import Bools, Floats
 from prins.model import Model
+from prins.per_model import per_model
 
 SMALL, LARGE = 2.0**-7, 2.0**13  # a unit between these is taken as 1
 _LARGE_COLUMN = 2.0**17
@@ -25,15 +25,6 @@ class Units(NamedTuple):
     columns: Floats  # 1 for an integer variable
     rows: Floats  # that of the largest continuous term, or else of the smallest integer one
     heaviest_row: float  # the largest sum of a row's magnitudes
-
-
-_known: WeakKeyDictionary[Model, Units] = WeakKeyDictionary()
-
-
-def units(model: Model) -> Units:
-    if (found := _known.get(model)) is None:
-        found = _known[model] = _measured(model)
-    return found
 
 
 def by_row(combine: np.ufunc, model: Model, entries: Floats, empty: float) -> Floats:
@@ -59,7 +50,8 @@ def power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(sizes)))
 
 
-def _measured(model: Model) -> Units:
+@per_model
+def units(model: Model) -> Units:
     sizes, indices = np.abs(model.matrix.data), model.matrix.indices
     heaviest = by_row(np.add, model, sizes, 0.0).max(initial=0.0)
     if model.integer.all():

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
-from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
@@ -33,7 +32,7 @@ from prins.workers.solvers import Solvers
 
 if TYPE_CHECKING:
     from prins.neighborhoods.base import Neighborhood, State
-    from prins.presolve import Presolved, Presolver
+    from prins.presolve import Presolved
     from prins.rules import Rule
 
 logger = logging.getLogger(__name__)
@@ -96,12 +95,6 @@ class Run:
         """Given the choice, CBC: its LP solver is the quickest to start on large relaxations."""
         backends = self.working_backends()
         return next((backend for backend in backends if backend.name == "cbc" and has_library()), backends[0])
-
-    @cached_property
-    def presolver(self) -> Presolver:
-        from prins.presolve import Presolver
-
-        return Presolver(self.model)
 
     def state(self, incumbent: Floats | None = None) -> State:
         from prins.neighborhoods.base import State

@@ -24,11 +24,8 @@ class SubProblems:
     _probing = False
     fewest_fixings = 0
 
-    def __init__(
-        self, run: Run, plan: CheckedPlan, cutoff: float, presolver: Presolver | None = None
-    ) -> None:
-        """`presolver` is one for the plan's model, if that is not the run's and will come again."""
-        self._run, self.plan, self._presolver = run, plan, presolver
+    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float) -> None:
+        self._run, self.plan = run, plan
         self.model, self.cutoff = plan.model, cutoff
         if plan.objective is not None:
             better = plan.model.with_rows(plan.model.objective, row_upper=cutoff)
@@ -37,8 +34,7 @@ class SubProblems:
         self._problems: dict[int, Presolved] = {}
 
     def _sweep(self) -> Sweep:
-        plan, run = self.plan, self._run
-        presolver = run.presolver if self.model is run.model else self._presolver or Presolver(self.model)
+        plan, presolver = self.plan, Presolver(self.model)
         return presolver.sweep(plan.order, plan.values, cutoff=self.cutoff, clamp=not plan.keeps_incumbent)
 
     def create_problem(self, n_fix: int) -> Presolved:
@@ -71,6 +67,11 @@ class SubProblems:
         """An upper bound on the presolved size, for every number of fixings."""
         return self.sweep.integer_counts
 
+    @property
+    def loose_integers(self) -> Ints:
+        """The same, from propagation alone where that is known."""
+        return self.counts
+
     def is_too_tight(self, n_fix: int) -> bool:
         return False
 
@@ -81,21 +82,25 @@ class SubProblems:
         """Samples of the sweep, closest where it falls fastest on a logarithmic scale."""
         counts = self.counts
         levels = np.geomspace(1, max(1, counts[0]), n_points)
-        fixings = np.unique(
-            [0, len(counts) - 1, *np.searchsorted(-counts, -levels).clip(max=len(counts) - 1)]
-        )
-        return tuple(Probe(int(n_fix), int(counts[n_fix])) for n_fix in fixings)
+        fixings = {0, len(counts) - 1, *np.searchsorted(-counts, -levels).clip(max=len(counts) - 1).tolist()}
+        return tuple(Probe(n_fix, int(counts[n_fix])) for n_fix in sorted(fixings))
 
 
 class TailProblems(SubProblems):
-    """The start of the order is fixed at once, so the time goes with the sub-MIP's size, not the model's."""
+    """For a plan whose values are a solution. Only about `n_loose` integers take part in the sweep."""
 
-    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float, fewest_fixings: int) -> None:
-        self.fewest_fixings = fewest_fixings
+    def __init__(self, run: Run, plan: CheckedPlan, cutoff: float, n_loose: int) -> None:
+        self._n_loose = n_loose
         super().__init__(run, plan, cutoff)
 
     def _sweep(self) -> Sweep:
-        return TailSweep(self.model, self.plan.order, self.plan.values, self.cutoff, self.fewest_fixings)
+        sweep = TailSweep(self.model, self.plan.order, self.plan.values, self.cutoff, self._n_loose)
+        self.fewest_fixings, self._loose_integers = sweep.n_skipped, sweep.loose_integers
+        return sweep
+
+    @property
+    def loose_integers(self) -> Ints:
+        return self._loose_integers
 
 
 class UnreducedProblems(SubProblems):

@@ -54,7 +54,7 @@ class Board:
         self.awaits_presolve = "presolve" in tuning.seeking
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
-        self.lp_error = inf  # of the latest
+        self.lp_error, self.lp_slices = inf, 0  # of the latest
         self.fresh_solution: Floats | None = None  # the latest that was not found from another
         self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
@@ -102,6 +102,12 @@ class Board:
     @property
     def offset(self) -> float:
         return 0.0 if self.presolved is None else self.presolved.offset
+
+    @property
+    def prices(self) -> Floats | None:
+        """The reduced costs."""
+        prices = self.run.reduced_costs
+        return prices if prices is None or self.presolved is None else prices[self.presolved.kept]
 
     def expand(self, x: Floats) -> Floats:
         return x if self.presolved is None else self.presolved.postsolve(x)

@@ -1,6 +1,5 @@
 """What the dives share. They give a first solution, and often a far better one than the first."""
 
-from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,13 +8,16 @@ import numpy as np
 from prins.arrays import Floats
 from prins.feasibility import is_feasible, row_violations
 from prins.heuristics import Diver, LocalSearch
-from prins.presolve.tail import TailSweep
+from prins.model import Model
+from prins.presolve import Presolved
+from prins.presolve.tail import reduce_rest
 from prins.search.adaptive.activity import Heuristic
 from prins.search.adaptive.board import Fact
 from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
 
-_POLISHING_SLICES = 3
+_LEAST_SLICES = 3
+_LEAST_MENDING = 0.2  # of the violation
 
 
 class Construction(Heuristic):
@@ -25,42 +27,67 @@ class Construction(Heuristic):
     tries = 0
 
     @cached_property
-    def _tools(self) -> tuple[Diver, LocalSearch]:
-        return Diver(self.board.model, self.run.seed()), LocalSearch(self.board.model, self.run.seed())
+    def diver(self) -> Diver:
+        return Diver(self.board.model, self.run.seed())
 
-    @abstractmethod
-    def build(self, diver: Diver) -> Steps[Floats]: ...
+    def is_outdated(self) -> bool:
+        """Whether a new point would be a better use of the time than the one that is being polished."""
+        return False
 
-    def steps(self) -> Steps[None]:
-        board, (diver, polisher) = self.board, self._tools
-        self.tries += 1
-        try:
-            point = yield from self.build(diver)
-            point = yield from self._completed(point)
-            is_solution = is_feasible(board.model, point) and board.post(board.expand(point), self.name)
-            polisher.restart(point)
-            for _ in range(_POLISHING_SLICES):
-                if is_solution:
-                    yield None
-                if (found := polisher.run(board.tuning.work_slice // 2)) is not None:
-                    is_solution |= board.post(board.expand(found), self.name)
-                elif is_solution:
-                    return
-            if not is_solution:
-                board.post_near_miss(board.expand(polisher.nearest), self.name)
-        finally:
-            if not board.is_seeking and self.name not in board.tuning.improving:
-                del self._tools  # the sub-MIPs need the memory
+    def polish(self, point: Floats, part: Presolved | None = None, base: Floats | None = None) -> Steps[None]:
+        """Search from a point of the board's model, or of a part of it, for as long as that is promising."""
+        board, run = self.board, self.run
+        model, offset = (board.model, 0.0) if part is None else (part.model, part.offset)
 
-    def _completed(self, point: Floats) -> Steps[Floats]:
+        def post(x: Floats) -> bool:
+            return board.post(board.expand(x if part is None else part.postsolve(x)), self.name, base)
+
+        if base is None:
+            point = yield from self._completed(model, point, offset)
+        is_solution = is_feasible(model, point) and post(point)
+        if model.n_vars == 0:
+            return
+        search = LocalSearch(model, run.seed())
+        search.restart(point)
+        if (prices := board.prices) is not None:
+            search.guide(prices if part is None else prices[part.kept])
+        standings = [search.standing]
+        while self._is_promising(standings, offset + board.offset) and not (
+            is_solution and self.is_outdated()
+        ):
+            if is_solution or len(standings) > _LEAST_SLICES:
+                yield None
+            if (found := search.run(board.tuning.work_slice // 2)) is not None:
+                is_solution |= post(found)
+            standings.append(search.standing)
+        if not is_solution:
+            x = search.nearest
+            board.post_near_miss(board.expand(x if part is None else part.postsolve(x)), self.name)
+        if standings[-1] < standings[0] and not model.integer.all():
+            point = yield from self._completed(model, search.nearest, offset)
+            if is_feasible(model, point):
+                post(point)
+
+    def _is_promising(self, standings: list[tuple[float, float]], offset: float) -> bool:
+        """Whether the gain of the later half of the slices, had once more, would make a difference."""
+        (missed, earlier), (misses, cost) = standings[(len(standings) - 1) // 2], standings[-1]
+        if len(standings) <= (_LEAST_SLICES if misses else 1):
+            return True
+        if missed:
+            return misses < (1 - _LEAST_MENDING) * missed
+        behind = cost + offset - self.run.incumbents.cost
+        return self.board.walk.progress(earlier, cost) > max(0.0, behind / 2) or (
+            len(standings) <= _LEAST_SLICES and behind <= 0
+        )
+
+    def _completed(self, model: Model, point: Floats, offset: float) -> Steps[Floats]:
         """Rounding cannot set continuous variables that hang together, as flows do. An LP can."""
-        board, run, model = self.board, self.run, self.board.model
+        board, run = self.board, self.run
         if "LP" not in board.tuning.seeking or model.integer.all():
             return point
         if row_violations(model, point)[model.integer_rows].any():
             return point
-        n_fix, cutoff = len(model.integers), run.incumbents.cutoff - board.offset
-        lp = TailSweep(model, model.integers, point, cutoff, n_fix).reduce(n_fix, probing=False)
+        lp = reduce_rest(model, model.integers, point, run.incumbents.cutoff - board.offset - offset)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))
         is_quick = lp.size < board.tuning.quick_lp_size and board.can_solve_quickly

@@ -11,7 +11,17 @@ from prins.search.adaptive.tuning import QUICK, Claim
 SOLVER, COMPILER = "whole model", "compiler"
 OPTIONAL = {  # by their names in the option `heuristics`
     name.lower().replace(" ", "_"): name
-    for name in ("local search", "dive", "LP dive", "simplex dive", "repair", "kick", QUICK, SOLVER)
+    for name in (
+        "local search",
+        "core search",
+        "dive",
+        "LP dive",
+        "simplex dive",
+        "repair",
+        "kick",
+        QUICK,
+        SOLVER,
+    )
 }
 _LEAST_PART = 0.1  # of a member of a group, beside a promise from 0 to 1
 

@@ -44,6 +44,8 @@ class Scheduler:
         self._served = 0  # turns in a row that were kept for workers
         self._activities: list[Activity] = []
         self._debts: dict[_Debtor, float] = {}
+        self._turns: dict[_Debtor, float] = {}  # how long its recent ones took
+        self._usual_turn = _SHORTEST_SLICE
         self._running: list[_Turn] = []
         self._parked: dict[Activity, _Turn] = {}
 
@@ -103,11 +105,12 @@ class Scheduler:
         return self._first_to_pay({a: weight for a, weight in weights.items() if a.group == chosen})
 
     def _first_to_pay(self, weights: Mapping[_D, float]) -> _D:
-        debts = self._debts
-        chosen = min(weights, key=lambda debtor: debts[debtor] / weights[debtor])
-        wait = debts[chosen] / weights[chosen]
+        """A turn is paid in advance, or all would have their first at once, whatever their weights."""
+        debts, prices = self._debts, {debtor: self._turns.get(debtor, self._usual_turn) for debtor in weights}
+        chosen = min(weights, key=lambda debtor: (debts[debtor] + prices[debtor]) / weights[debtor])
+        wait = max(0.0, debts[chosen] + prices[chosen]) / weights[chosen]
         for debtor, weight in weights.items():  # time spent with nothing to do earns no credit
-            debts[debtor] = max(0.0, debts[debtor] - wait * weight)
+            debts[debtor] = max(-prices[debtor], debts[debtor] - wait * weight)
         return chosen
 
     def _owe(self, activity: Activity, seconds: float) -> None:
@@ -156,6 +159,9 @@ class Scheduler:
     def _charge(self, turn: _Turn, is_over: bool = True) -> None:
         seconds = self._clock.now - turn.began
         self._owe(turn.activity, seconds - TURN_SECONDS)
+        for debtor in {turn.activity, turn.activity.group or turn.activity}:
+            self._turns[debtor] = (self._turns.get(debtor, seconds) + seconds) / 2
+        self._usual_turn += (seconds - self._usual_turn) / 3
         self._policy.charge(turn.activity, seconds, is_over)
 
     def _abandon_outdated_work(self) -> None:

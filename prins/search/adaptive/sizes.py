@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from prins.backends.base import Request
+from prins.feasibility import is_feasible
 from prins.options import Options
 from prins.search.build_sizes import Sizing, build_sizes
 
 if TYPE_CHECKING:
+    from prins.neighborhoods.plans import CheckedPlan
+    from prins.search.run import Run
     from prins.search.sub_problems import SubProblems
 
 _ATTEMPTS = 4
 _TOLERANCE = 0.45
 _BRACKET = 3.0
 _SMALLEST = 5
+_SPARE = 1.7  # loose integers, beyond those that the wanted size is expected to need
+_LEAST_NONZEROS = 10_000  # a smaller model is swept whole in no time
 _AIM = 0.4
 _MOST_TRUST = 0.92  # in a neighborhood's own size, against the common one
 
@@ -31,6 +36,7 @@ class SizeControl:
         self._common = common
         self._wanted = 1.5 * options.size
         self._overcount = 1.0  # of the sweep, against the full presolve
+        self._looseness = 2.0  # of the integers that are not pinned, against those that presolve leaves
         self.calls = 0
 
     @property
@@ -40,14 +46,25 @@ class SizeControl:
         trust = min(_MOST_TRUST, self.calls / (self.calls + 0.5))
         return float(self._wanted**trust * self._common.wanted ** (1 - trust))
 
+    def problems(self, run: Run, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
+        """Around a solution, only the end of the order need be swept."""
+        from prins.search.sub_problems import SubProblems, TailProblems  # an easy model needs no presolve
+
+        if self._common is not None and self.calls == 0:
+            self._overcount, self._looseness = self._common._overcount, self._common._looseness
+        n_loose = int(_SPARE * self._looseness * wanted)
+        is_worth_it = plan.model.n_nonzeros > _LEAST_NONZEROS and n_loose < 0.7 * len(plan.order)
+        is_plain = plan.keeps_incumbent and plan.objective is None
+        if is_worth_it and is_plain and (plan.model is run.model or is_feasible(plan.model, plan.values)):
+            return TailProblems(run, plan, cutoff, n_loose)
+        return SubProblems(run, plan, cutoff)
+
     def size(self, problems: SubProblems, wanted: int) -> Sizing:
         """buildSizes, begun where the sweep and the earlier calls expect the answer."""
         counts = problems.counts
         if self._options.size_measure == "unfixed":
             n_fix = int(np.clip(problems.size(0) - wanted, problems.fewest_fixings, len(counts) - 1))
             return build_sizes(problems, wanted, n_fix, self._options, n_fix)
-        if self._common is not None and self.calls == 0:
-            self._overcount = self._common._overcount
         expected = wanted * self._overcount
         levels = [_BRACKET * expected, expected, max(wanted, expected / _BRACKET)]
         least = problems.fewest_fixings
@@ -57,10 +74,13 @@ class SizeControl:
             first, low = first - 1, min(low, first - 1)
         sizing = build_sizes(problems, wanted, high, self._options, low, first)
         nearest = min(sizing.probes, key=lambda probe: (abs(probe.size - wanted), probe.fixings))
+        looseness = problems.loose_integers[nearest.fixings] / max(nearest.size, wanted / 4)
+        self._looseness = max(1.0, looseness, 0.7 * self._looseness)
         seen = counts[nearest.fixings] / nearest.size if nearest.size else 4 * self._overcount
         self._overcount = float(np.clip(sqrt(self._overcount * seen), 1.0, max(1.0, counts[0] / wanted)))
         if self._common is not None:
             self._common._overcount = sqrt(self._common._overcount * self._overcount)
+            self._common._looseness = sqrt(self._common._looseness * self._looseness)
         return sizing
 
     def adapt(self, factor: float, tried: float, most: int) -> None:

@@ -23,7 +23,7 @@ class Tuning:
     seeking: Mapping[str, Claim]  # before the first solution; an activity without a claim does not run
     improving: Mapping[str, Claim]  # after it
 
-    peak: float = 12.0  # the weight that the best gain per second earns
+    peak: float = 20.0  # the weight that the best gain per second earns
 
     head_start: float = 0.18  # for the solver alone, of which it loses half if it has no solution yet
     small_nonzeros: int = 40_000  # a larger model gets no head start, since the solver would only presolve it
@@ -59,10 +59,11 @@ class Tuning:
 
 DEFAULT = Tuning(
     seeking={
-        "local search": Claim(1.5, 4, patience=3),
-        "presolve": Claim(1),
-        "dive": Claim(1, 4, patience=2),
+        "local search": Claim(3, 12, patience=2),
+        "presolve": Claim(5),
+        "dive": Claim(1, 10, patience=1),
         "approximate LP": Claim(0.1, 20, patience=3),
+        "core search": Claim(1, 20, patience=1.5),
         "LP dive": Claim(1, 12, patience=1.5),
         "repair": Claim(2, 25, patience=0.7),
         "rounding": Claim(1.5),
@@ -72,12 +73,13 @@ DEFAULT = Tuning(
         OTHER_BACKENDS: Claim(0.8, after=3),
     },
     improving={
-        "local search": Claim(0.4, 6),
-        "presolve": Claim(1),
-        "dive": Claim(0.005, 0.6, patience=1),
+        "local search": Claim(0.8, 12, patience=0.5),
+        "presolve": Claim(5),
+        "dive": Claim(0.005, 3, patience=0.5),
         "approximate LP": Claim(0.1, 80, patience=2.5, gap=0.08),
-        "LP dive": Claim(0.05, 25, patience=0.45, gap=0.05),
-        "repair": Claim(0.01, 3, patience=0.5),
+        "core search": Claim(0.4, 50, patience=1, gap=0.02),
+        "LP dive": Claim(0.05, 20, patience=0.45, gap=0.05),
+        "repair": Claim(0.01, 1.5, patience=0.5),
         "LP": Claim(0.7, 12, patience=16, gap=0.2),
         "simplex dive": Claim(0.1, 16, patience=0.45, gap=0.05),
         QUICK: Claim(3, 20, patience=10),

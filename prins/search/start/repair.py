@@ -8,6 +8,7 @@ from prins.arrays import Floats
 from prins.backends.base import Backend, Request
 from prins.feasibility import rounded, row_violations
 from prins.model import Model
+from prins.presolve import Presolver
 from prins.search.quick_solver import start_sub_mip
 from prins.search.run import Run, Steps
 from prins.status import Status
@@ -36,7 +37,7 @@ def repair(
         doubt += 10.0 * (values == 0)
     given = run.rng.permutation(np.flatnonzero(model.integer & ~np.isnan(point)))
     order = given[np.argsort(doubt[given], kind="stable")]
-    sweep = run.presolver.sweep(order, values, clamp=True)
+    sweep = Presolver(model).sweep(order, values, clamp=True)
     n_fix = min(int(np.searchsorted(-sweep.counts, -size)), sweep.feasible_up_to, len(order))
     if n_fix < 0 or (problem := sweep.reduce(n_fix, probing=False)).infeasible:
         return Status.INFEASIBLE

@@ -1,5 +1,6 @@
 """The activities. A new one is a file here, a line in this list, and a claim in tuning.py."""
 
+from prins.search.adaptive.activities.core_search import CoreSearch
 from prins.search.adaptive.activities.dives import Dives
 from prins.search.adaptive.activities.elastic_repair import ElasticRepair
 from prins.search.adaptive.activities.first_solution import Pump, Rounding
@@ -24,6 +25,7 @@ def activities(board: Board) -> list[Activity]:
         RootPresolve,
         Dives,
         RoughRelaxation,
+        CoreSearch,
         RoughLpDives,
         ExactRelaxation,
         ExactLpDives,

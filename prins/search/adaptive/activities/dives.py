@@ -1,7 +1,5 @@
 """Fix-and-propagate dives."""
 
-from prins.arrays import Floats
-from prins.heuristics import Diver
 from prins.search.adaptive.construction import Construction
 from prins.search.run import Steps
 
@@ -9,9 +7,14 @@ from prins.search.run import Steps
 class Dives(Construction):
     name = "dive"
 
-    def build(self, diver: Diver) -> Steps[Floats]:
+    def steps(self) -> Steps[None]:
         board, relaxation = self.board, self.run.relaxation
+        self.tries += 1
         is_guided = not board.is_seeking or self.tries % 2 == 0
         guide = board.shrink(relaxation) if is_guided and relaxation is not None else None
-        yield from ()
-        return diver.dive(max(board.tuning.work_slice, 30 * board.model.n_nonzeros), guide).x
+        try:
+            work = max(board.tuning.work_slice, 30 * board.model.n_nonzeros)
+            yield from self.polish(self.diver.dive(work, guide).x)
+        finally:
+            if not board.is_seeking and self.name not in board.tuning.improving:
+                del self.diver  # the sub-MIPs need the memory

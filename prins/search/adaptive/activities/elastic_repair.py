@@ -15,14 +15,12 @@ from prins.neighborhoods.measures import SUSPECTS
 from prins.neighborhoods.plans import CheckedPlan, checked
 from prins.neighborhoods.rins import rins
 from prins.neighborhoods.variable_graph import variable_graph
-from prins.presolve import Presolver
 from prins.search.adaptive.activity import Heuristic
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
 from prins.search.adaptive.sizes import SizeControl, resizing
 from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
-from prins.search.sub_problems import SubProblems
 from prins.sparse import sparse
 from prins.status import Status
 
@@ -47,11 +45,10 @@ class ElasticRepair(Heuristic):
         board, misses, failures = self.board, self.board.near_misses, 0.0
         self._point = misses.take_promising()
         elastic, x = _with_slack(self.run.model, self._point)
-        presolver = Presolver(elastic)
         try:
             while failures < board.tuning.repair_failures / (1 if board.is_seeking else 3):
                 is_quick = board.can_solve_quickly and failures % 2 < 1.7
-                found = yield from self._step(presolver, x, is_quick)
+                found = yield from self._step(elastic, x, is_quick)
                 has_gained = elastic.evaluate(found) < 0.99 * elastic.evaluate(x)
                 failures = 0 if has_gained else failures + (0.25 if is_quick else 1)
                 x, self._point = found, found[: self.run.model.n_vars]
@@ -64,11 +61,11 @@ class ElasticRepair(Heuristic):
         finally:
             self._point = None
 
-    def _step(self, presolver: Presolver, x: Floats, is_quick: bool) -> Steps[Floats]:
+    def _step(self, elastic: Model, x: Floats, is_quick: bool) -> Steps[Floats]:
         """A point with no more slack than this one."""
         board, run, sizes, began = self.board, self.run, self._sizes[is_quick], self.board.clock.now
-        wanted, slack = int(sizes.wanted), (elastic := presolver.model).evaluate(x)
-        problems = SubProblems(run, self._plan(elastic, x), slack + 1e-6, presolver)
+        wanted, slack = int(sizes.wanted), elastic.evaluate(x)
+        problems = sizes.problems(run, self._plan(elastic, x), slack + 1e-6, wanted)
         if (n_fix := sizes.size(problems, wanted).n_fix) is None:
             return x
         problem = problems.create_problem(n_fix)

@@ -23,6 +23,8 @@ class LocalImprovement(Heuristic):
         if self._model is not board.model:
             self._model, self._known_cost = board.model, inf
             self._search = LocalSearch(board.model, self.run.seed())
+        if (prices := board.prices) is not None:
+            self._search.guide(prices)
         base = None if board.is_seeking else walk.x
         if base is not None and walk.cost != self._known_cost:
             self._search.restart(board.shrink(base))

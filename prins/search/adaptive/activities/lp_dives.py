@@ -6,7 +6,7 @@ import numpy as np
 
 from prins.arrays import Floats, frozen
 from prins.backends.base import Request
-from prins.heuristics import Diver, LpDive
+from prins.heuristics import LpDive
 from prins.heuristics.lp_dive import Lp
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.construction import Construction
@@ -20,8 +20,12 @@ _BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon 
 
 
 class _LpDives(Construction):
-    def _dive(self, lp: Lp[int | Job], diver: Diver) -> Steps[Floats]:
+    def _dive(
+        self,
+        lp: Lp[int | Job],
+    ) -> Steps[None]:
         board, incumbents, work = self.board, self.run.incumbents, 0
+        self.tries += 1
         slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries - 1, 30)
         dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1])
         for step in dive.steps():
@@ -35,7 +39,7 @@ class _LpDives(Construction):
             if slices_left < 0:
                 break
         board.dived_point = frozen(board.expand(dive.deepest))
-        return diver.round(dive.deepest)
+        yield from self.polish(self.diver.round(dive.deepest))
 
 
 class RoughLpDives(_LpDives):
@@ -45,11 +49,11 @@ class RoughLpDives(_LpDives):
     def has_work(self) -> bool:
         return self.board.is_seeking or self.board.lp_error < _USELESS_ERROR
 
-    def build(self, diver: Diver) -> Steps[Floats]:
+    def steps(self) -> Steps[None]:
         # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.
-        board, tries = self.board, self.tries
+        board, tries = self.board, self.tries + 1
         is_early = tries > 2 and (tries % 3 != 0 if board.is_seeking else tries % 3 == 0)
-        return (yield from self._dive(board.rough_lps[not is_early].copy(), diver))
+        yield from self._dive(board.rough_lps[not is_early].copy())
 
 
 class ExactLpDives(_LpDives):
@@ -57,8 +61,8 @@ class ExactLpDives(_LpDives):
     needs = Construction.needs | Fact.LP_OPTIMUM
     is_long = True
 
-    def build(self, diver: Diver) -> Steps[Floats]:
-        return (yield from self._dive(_BackendLp(self.board), diver))
+    def steps(self) -> Steps[None]:
+        yield from self._dive(_BackendLp(self.board))
 
 
 class _BackendLp:

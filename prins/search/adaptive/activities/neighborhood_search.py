@@ -37,8 +37,9 @@ class NeighborhoodSearch(NeighborhoodActivity):
         return backend, board.backends.reach(backend)
 
     def problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
-        can_presolve = Fact.PRESOLVE_KERNELS in self.board.facts
-        return (SubProblems if can_presolve else UnreducedProblems)(self.run, plan, cutoff)
+        if Fact.PRESOLVE_KERNELS not in self.board.facts:
+            return UnreducedProblems(self.run, plan, cutoff)
+        return self.sizes.problems(self.run, plan, cutoff, wanted)
 
     def request(self, preparing: float) -> Request:
         self.board.preparations.append(preparing)

@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from prins.presolve import presolve
+from prins.presolve import Presolver
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
@@ -45,7 +45,8 @@ class RootPresolve(Activity):
         return self.board.awaits_presolve
 
     def work(self) -> Steps[None]:
-        self.board.awaits_presolve, presolved = False, presolve(self.run.model)
+        self.board.awaits_presolve, model = False, self.run.model
+        presolved = Presolver(model).sweep([], model.lower).reduce(0)  # the sub-MIPs share its set-up
         if presolved.infeasible:
             yield from settle_infeasible(self.run)
         elif presolved.size == 0:

@@ -12,10 +12,9 @@ from prins.search.adaptive.neighborhood_activity import NeighborhoodActivity
 from prins.search.adaptive.tuning import QUICK
 from prins.search.quick_solver import QUICK_SOLVER
 from prins.search.sub_mip import Attempt
-from prins.search.sub_problems import SubProblems, TailProblems
+from prins.search.sub_problems import SubProblems
 
 _CONTINUOUS_PER_INTEGER = 8.0  # that stay free, give or take a factor of three
-_LEAST_SKIPPED = 0.7  # of the variables; fixing fewer at once costs more than it saves
 
 
 class QuickSearch(NeighborhoodActivity):
@@ -38,17 +37,14 @@ class QuickSearch(NeighborhoodActivity):
 
     def problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
         run, model = self.run, self.run.model
-        if not plan.keeps_incumbent:
-            return SubProblems(run, plan, cutoff)
-        n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
         has_large_lp = model.n_vars - len(model.integers) > 3 * self.board.tuning.quick_lp_size
         if has_large_lp and self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
             n_left = int(_CONTINUOUS_PER_INTEGER * 3 ** run.rng.uniform(-1, 1) * max(wanted, 150))
-            plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
-        n_skipped = len(plan.order) - n_unfixed
-        if n_skipped < _LEAST_SKIPPED * model.n_vars:
-            return SubProblems(run, plan, cutoff)
-        return TailProblems(run, plan, cutoff, n_skipped)
+            free = plan.order[-int(0.75 * self._unfixed_per_size * wanted + 1) :]
+            plan = fixing_far_continuous(
+                plan, model, free[len(free) // 2 :] if len(free) == len(plan.order) else free, n_left
+            )
+        return self.sizes.problems(run, plan, cutoff, wanted)
 
     def learn(
         self, attempt: Attempt, problems: SubProblems, record: SubMip, factor: float, gain: float

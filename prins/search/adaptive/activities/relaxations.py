@@ -11,7 +11,7 @@ from prins.search.whole_model import solve_relaxation
 _ITERATIONS_IN_A_SLICE = 500  # at most
 _ACCURATE = 1e-4
 _USABLE = 1e-2
-_USABLE_SLICES = 4
+_USABLE_SLICES = 3
 _LARGEST_UNLIMITED = 100_000  # nonzeros; in a deterministic run nothing could stop the LP of a larger model
 
 
@@ -20,7 +20,6 @@ class RoughRelaxation(Heuristic):
     is_preparation = True
     needs = Fact.ROOT | Fact.NEIGHBORHOOD_KERNELS
     _lp: ApproximateLp | None = None
-    _slices = 0
 
     def has_work(self) -> bool:
         return self.board.lp_error >= _ACCURATE and (self.run.lp_bound is None or not self.board.rough_lps)
@@ -29,8 +28,8 @@ class RoughRelaxation(Heuristic):
         board, run = self.board, self.run
         self._lp = lp = self._lp or ApproximateLp(board.model)
         lp.run(1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
-        board.lp_error, self._slices = lp.error, self._slices + 1
-        has_run_long = self._slices >= _USABLE_SLICES
+        board.lp_error, board.lp_slices = lp.error, board.lp_slices + 1
+        has_run_long = board.lp_slices >= _USABLE_SLICES
         if not board.rough_lps and (board.lp_error < _USABLE or has_run_long):
             board.rough_lps = [lp.copy() if "LP dive" in board.tuning.improving else lp, lp]
         if run.lp_bound is None:
