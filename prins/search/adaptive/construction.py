@@ -60,13 +60,14 @@ class Construction(Heuristic):
             if (found := search.run(board.tuning.work_slice // 2)) is not None:
                 is_solution |= post(found)
             standings.append(search.standing)
-        if not is_solution:
-            x = search.nearest
-            board.post_near_miss(board.expand(x if part is None else part.postsolve(x)), self.name)
+        if not is_solution and part is not None:
+            yield from self.polish(part.postsolve(search.nearest))
+            return
         if standings[-1] < standings[0] and not model.integer.all():
             point = yield from self._completed(model, search.nearest, offset)
-            if is_feasible(model, point):
-                post(point)
+            is_solution |= is_feasible(model, point) and post(point)
+        if not is_solution:
+            board.post_near_miss(board.expand(search.nearest), self.name)
 
     def _is_promising(self, standings: list[tuple[float, float]], offset: float) -> bool:
         """Whether the gain of the later half of the slices, had once more, would make a difference."""

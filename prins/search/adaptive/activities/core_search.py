@@ -12,18 +12,20 @@ from prins.search.run import Steps
 
 _FRACTION = 0.01  # a smaller one is the error of an approximate LP
 _SMALLEST = 50
-_FIRST_SIZE, _LARGEST_SIZE = 2.0, 8.0  # times the integers that the LP uses
+_LARGEST_SPARE = 8.0  # times the variables that the LP uses
 _GROWTH = 3.0  # of a core that presolve finds infeasible
-_LEAST_FIXED = 0.25  # of the variables
 _RIPER = 2.5  # times the work on the LP, after which its point is another
 
 
 class CoreSearch(Construction):
-    """It begins at the rounded LP point and at the walk's solution in turn. A size that pays is kept."""
+    """It begins at the rounded LP point and at the walk's solution in turn. A size that pays is kept.
+
+    Outside the core, the slack of a soft row is 0. So the row is hard, which local search handles better.
+    """
 
     name = "core search"
     needs = Construction.needs | Fact.ROUGH_LP
-    _size = 0.0
+    _spare = 0.0  # variables in the core that the LP has at a bound
     _from_walk = False
     _lp_slices = 0  # when it last began at the LP point
 
@@ -31,48 +33,48 @@ class CoreSearch(Construction):
         board, run, best = self.board, self.run, self.run.incumbents.cost
         assert run.relaxation is not None
         point = board.shrink(run.relaxation)
-        base = board.walk.x if self._from_walk and not board.is_seeking and self._has_fresh_lp() else None
+        base = board.walk.x if self._from_walk and not (board.is_seeking or self.is_outdated()) else None
+        values = self._nearest_bounds(point) if base is None else board.shrink(base)
+        order = self._order(point, values)
+        n_used = max(_SMALLEST, np.count_nonzero(np.abs(point) > _FRACTION))
+        self._spare = self._spare or min(n_used, len(order) / 2)
+        if (core := self._core(order, values)) is None:
+            return
         if base is None:
             self._lp_slices = board.lp_slices
-        self._size = self._size or _FIRST_SIZE * self._count(point)
-        core = self._core(self._order(point, np.round(point) if base is None else board.shrink(base)), point)
-        if core is None:
-            yield from self.polish(
-                self.diver.round(point) if base is None else board.shrink(base), None, base
-            )
-        elif base is not None:
-            yield from self.polish(core.restrict(board.shrink(base)), core, base)
-        else:
             yield from self.polish(Diver(core.model, run.seed()).round(core.restrict(point)), core)
+        else:
+            yield from self.polish(core.restrict(values), core, base)
         has_gained = run.incumbents.cost < best
         self._from_walk = has_gained or base is None
         if not has_gained:
-            least, most = 1.5 * self._count(point - np.round(point)), _LARGEST_SIZE * self._count(point)
-            self._size = least * (most / least) ** run.rng.random()
+            most = max(1, min(_LARGEST_SPARE * n_used, len(order)))
+            self._spare = most * run.rng.random() ** 2 + 1
 
     def is_outdated(self) -> bool:
-        return not self._has_fresh_lp()
+        return self.board.lp_slices >= _RIPER * self._lp_slices
 
-    def _has_fresh_lp(self) -> bool:
-        return self.board.lp_slices < _RIPER * self._lp_slices
-
-    def _count(self, values: Floats) -> int:
-        return max(_SMALLEST, int(np.count_nonzero(np.abs(values[self.board.model.integers]) > _FRACTION)))
-
-    def _order(self, point: Floats, start: Floats) -> Ints:
-        """The integers on which the two agree, the dearest to move first."""
-        prices = self.board.prices
-        settled = np.flatnonzero(self.board.model.integer & (np.abs(point - start) <= _FRACTION / 10))
-        noise = self.run.rng.uniform(0.5, 1.5, len(settled))
-        return settled[np.argsort(-noise * (1e-9 + (0.0 if prices is None else np.abs(prices[settled]))))]
-
-    def _core(self, order: Ints, point: Floats) -> Presolved | None:
-        """None if it would be most of the model."""
+    def _nearest_bounds(self, point: Floats) -> Floats:
+        """For an integer variable, any whole number will do."""
         model = self.board.model
-        while (
-            len(fixed := order[: max(0, len(model.integers) - int(self._size))]) > _LEAST_FIXED * model.n_vars
-        ):
-            if not (core := reduce_rest(model, fixed, np.round(point))).infeasible:
+        nearest = np.where(point - model.lower <= model.upper - point, model.lower, model.upper)
+        return np.where(model.integer, np.round(point), nearest)
+
+    def _order(self, point: Floats, values: Floats) -> Ints:
+        """The variables that have these values in the LP, the dearest to move first."""
+        model, prices = self.board.model, self.board.prices
+        prices = np.zeros(model.n_vars) if prices is None else np.abs(prices)
+        is_held = model.integer | (prices > 1e-6 * prices.max()) & np.isfinite(values)
+        settled = np.flatnonzero(
+            is_held & (np.abs(point - values) <= np.where(model.integer, _FRACTION / 10, 1e-9))
+        )
+        return settled[np.argsort(-(prices[settled] + 1e-9) * self.run.rng.uniform(0.5, 1.5, len(settled)))]
+
+    def _core(self, order: Ints, values: Floats) -> Presolved | None:
+        while True:
+            fixed = order[: max(0, len(order) - int(self._spare))]
+            if not (core := reduce_rest(self.board.model, fixed, np.nan_to_num(values))).infeasible:
                 return core
-            self._size *= _GROWTH
-        return None
+            if len(fixed) == 0:
+                return None
+            self._spare = max(_GROWTH * self._spare, _SMALLEST)
