@@ -14,7 +14,7 @@ from prins.heuristics.pdhg import Iterate, choose_steps, diverges, iterations, w
 from prins.heuristics.records import records
 from prins.heuristics.scaling import equilibrated
 from prins.model import Model
-from prins.presolve.numerics import Records
+from prins.presolve.numerics import Records, copied
 
 REVIEW_EVERY = 20  # iterations
 SETTLED = 0.05  # the violation at which a dive takes the LP as solved
@@ -107,10 +107,8 @@ class ApproximateLp:
     def copy(self) -> Self:
         """An independent solver in the same state."""
         twin, old = copy.copy(self), self._iterate
-        changing = {
-            name: getattr(old, name).copy() for name in ("columns", "rows", "duals", "activities", "work")
-        }
-        twin._iterate = old._replace(**changing)
+        changing = ("columns", "rows", "moving_columns", "moving_rows", "duals", "activities", "work")
+        twin._iterate = old._replace(**{name: copied(getattr(old, name)) for name in changing})
         return twin
 
     def save(self) -> Snapshot:

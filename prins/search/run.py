@@ -155,6 +155,14 @@ class Run:
                 else:
                     self.solvers.wait([job])
 
+    def aside(self, work: Callable[..., _T], *arguments: object) -> Steps[_T]:
+        """Call a function that mostly runs kernels: on a thread if there are cores for that."""
+        if not self.solvers.uses_threads:
+            return work(*arguments)
+        yield (job := self.solvers.aside(lambda: work(*arguments)))
+        result: _T = job.result
+        return result
+
     def offer(self, x: object, source: str) -> Verdict:
         """Every solution comes in through here."""
         verdict = self.incumbents.offer(x)

@@ -16,6 +16,8 @@ _LONGEST_START = 30.0
 
 
 class Job:
+    has_backend = True
+
     def __init__(
         self, backend: Backend, time_limit: float, on_solution: Callable[[Floats], object] | None
     ) -> None:

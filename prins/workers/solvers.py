@@ -15,6 +15,7 @@ from prins.backends.base import Backend, Request
 from prins.deadline import Deadline, RunOver
 from prins.model import Model
 from prins.workers import tasks
+from prins.workers.aside import Aside
 from prins.workers.faults import Faults
 from prins.workers.feeding import newest_solution
 from prins.workers.job import Job
@@ -41,6 +42,7 @@ class Solvers:
         self._inbox: queue.SimpleQueue[tuple[Job, float, str, Any]] = queue.SimpleQueue()
         self._running: list[Job] = []
         self.faults = Faults()
+        self.uses_threads = False  # for our own work
         self.pool = Pool(self.faults, reuse=not deterministic)  # a solver may keep state of its own
         self.while_waiting: Callable[[], None] = lambda: None  # may end the run
         self.after_each_report: Callable[[], None] = lambda: None  # this too
@@ -51,6 +53,10 @@ class Solvers:
     def can_overlap(self) -> bool:
         """Whether several sub-MIPs can be under way at once."""
         return not self._in_process or self._executor is not None
+
+    def allow_threads(self, cores: int) -> None:
+        """With an executor, the cores are not this machine's."""
+        self.uses_threads = cores > 1 and self._executor is None
 
     def prepare(self, backend: Backend) -> None:
         """Have a worker start now, if none is waiting."""
@@ -81,11 +87,26 @@ class Solvers:
         return self._send(job, tasks.solve, (bare, request, time.monotonic() + left))
 
     def solve_here(self, backend: Backend, model: Model, request: Request) -> Job:
-        """For a solver of our own, which needs neither a process nor a harness. The job is done."""
+        """For a solver of our own, which needs neither a process nor a harness."""
         self._deadline.check()
-        job = Job(backend, min(request.time_limit, self._deadline.left), None)
-        answer = backend.solve(model, replace(request, time_limit=job.time_limit))
-        job.finish(time.monotonic(), tasks.Reply(answer, job.seconds))
+        request = replace(request, time_limit=min(request.time_limit, self._deadline.left))
+
+        def solve() -> tasks.Reply:
+            began = time.monotonic()
+            return tasks.Reply(backend.solve(model, request), time.monotonic() - began)
+
+        if self.uses_threads:
+            return self.aside(solve, backend)
+        job = Job(backend, request.time_limit, None)
+        reply = solve()
+        job.finish(time.monotonic(), reply)
+        return job
+
+    def aside(self, work: Callable[[], object], backend: Backend | None = None) -> Job:
+        """Begin a short piece of our own work on a thread. What it raises is raised by `wait`."""
+        job = Aside(work, lambda job, result: self._post(job, "done", result), backend)
+        self._running.append(job)
+        job.start()
         return job
 
     def solve(
@@ -132,6 +153,8 @@ class Solvers:
         if not job.done:
             self._end(job, time.monotonic())
             job.stop()
+            if isinstance(job, Aside):  # whoever goes on may use the same arrays
+                job.join()
 
     def restart(self, deadline: Deadline) -> None:
         """Drop all jobs, and serve another search with the same workers."""
@@ -229,5 +252,5 @@ class Solvers:
                 self._fail(job, time.monotonic(), symptom)
 
     def _end(self, job: Job, at: float, **outcome: Any) -> None:
-        job.finish(at, **outcome)
         self._running.remove(job)
+        job.finish(at, **outcome)

@@ -13,7 +13,7 @@ class Activity(ABC):
     needs = Fact(0)
     is_preparation = False  # it makes facts and not solutions, so its time says nothing of a drought
     is_long = False  # its solver is paused between slices
-    counts_slices = False  # as turns without a gain; otherwise only a whole piece of work counts
+    slice_count = 0.0  # what a slice counts for, among the pieces of work without a gain
     is_concurrent = False  # several of its pieces of work may run at once
 
     def __init__(self, board: Board) -> None:
@@ -45,7 +45,9 @@ class Heuristic(Activity):
                 solved, job = job, next(steps, self)
                 gain = 0.0 if cost == float("inf") else cost - run.incumbents.cost
                 seconds = run.deadline.elapsed - began + (solved.seconds if solved else 0.0)
-                run.account(self.name, seconds, gain, solved.backend if solved else None)
+                run.account(
+                    self.name, seconds, gain, solved.backend if solved and solved.has_backend else None
+                )
                 if isinstance(job, Heuristic):
                     return
                 yield job

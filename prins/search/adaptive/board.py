@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from enum import Flag, auto
 from math import inf
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from prins.arrays import Floats
 from prins.backends.base import Request
@@ -48,6 +51,7 @@ class Board:
         self.clock = (TurnClock if run.options.deterministic else Clock)(run.deadline)
         can_spread = self.clock.is_real and run.solvers.can_overlap and tuning is not FRUGAL
         self.cores = run.options.cores if can_spread else 1
+        run.solvers.allow_threads(self.cores)
         self.walk, self.near_misses = Walk(run, self.clock), NearMisses(run)
         self.backends, self.sizes = BackendChoice(run), SizeControl(run.options)
         self.quick_sizes = SizeControl(run.options)
@@ -109,8 +113,10 @@ class Board:
         prices = self.run.reduced_costs
         return prices if prices is None or self.presolved is None else prices[self.presolved.kept]
 
-    def expand(self, x: Floats) -> Floats:
-        return x if self.presolved is None else self.presolved.postsolve(x)
+    @property
+    def expand(self) -> Callable[[Floats], Floats]:
+        """From the present `model` to the run's."""
+        return np.asarray if self.presolved is None else self.presolved.postsolve
 
     def shrink(self, x: Floats) -> Floats:
         return x if self.presolved is None else self.presolved.restrict(x)

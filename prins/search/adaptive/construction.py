@@ -24,6 +24,7 @@ class Construction(Heuristic):
     """Builds a point on the presolved model, and lets a local search of its own mend and polish it."""
 
     needs = Fact.ROOT | Fact.HEURISTIC_KERNELS
+    slice_count = 0.1
     tries = 0
 
     @cached_property
@@ -47,7 +48,7 @@ class Construction(Heuristic):
         is_solution = is_feasible(model, point) and post(point)
         if model.n_vars == 0:
             return
-        search = LocalSearch(model, run.seed())
+        search = yield from run.aside(LocalSearch, model, run.seed())
         search.restart(point)
         if (prices := board.prices) is not None:
             search.guide(prices if part is None else prices[part.kept])
@@ -57,7 +58,7 @@ class Construction(Heuristic):
         ):
             if is_solution or len(standings) > _LEAST_SLICES:
                 yield None
-            if (found := search.run(board.tuning.work_slice // 2)) is not None:
+            if (found := (yield from run.aside(search.run, board.tuning.work_slice // 2))) is not None:
                 is_solution |= post(found)
             standings.append(search.standing)
         if not is_solution and part is not None:
@@ -88,7 +89,8 @@ class Construction(Heuristic):
             return point
         if row_violations(model, point)[model.integer_rows].any():
             return point
-        lp = reduce_rest(model, model.integers, point, run.incumbents.cutoff - board.offset - offset)
+        cutoff = run.incumbents.cutoff - board.offset - offset
+        lp = yield from run.aside(reduce_rest, model, model.integers, point, cutoff)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))
         is_quick = lp.size < board.tuning.quick_lp_size and board.can_solve_quickly

@@ -31,9 +31,9 @@ class Ledger:
             # A small gain restores less of the benefit of the doubt. The turn has yet to be charged.
             account.dry_turns = (account.dry_turns + 1) * max(0.0, 0.7 - 2 * share) - 1
 
-    def charge(self, name: str, seconds: float, group: str | None = None, is_over: bool = True) -> None:
+    def charge(self, name: str, seconds: float, group: str | None = None, turns: float = 1.0) -> None:
         if group is not None:
-            self.groups[group].charge(name, seconds, None, is_over)
+            self.groups[group].charge(name, seconds, None, turns)
             name = group
         account, memory = self.accounts[name], _MEMORY ** min(4.0, 0.1 + seconds / 0.2)
         self._seconds += seconds
@@ -41,7 +41,7 @@ class Ledger:
             other.reward *= (1 - seconds / self._seconds) ** 2
         account.reward *= memory
         account.seconds = memory * account.seconds + seconds
-        account.dry_turns += is_over
+        account.dry_turns += turns
 
     def forgive(self) -> None:
         for account in self.accounts.values():

@@ -75,7 +75,7 @@ class Policy:
 
     def charge(self, activity: Activity, seconds: float, is_over: bool = True) -> None:
         board = self._board
-        board.ledger.charge(activity.name, seconds, activity.group, is_over or activity.counts_slices)
+        board.ledger.charge(activity.name, seconds, activity.group, 1.0 if is_over else activity.slice_count)
         if activity.name == SOLVER:
             self._solver_seconds.append(self._solver_seconds[-1] + seconds)
             self._bounds.append(board.run.incumbents.bound)

@@ -39,9 +39,9 @@ class Tuning:
     compiler_share: float = 0.25  # of a single core
     compiling_needs: float = 40.0  # left on a single core; with less, hardly a kernel would be finished
 
-    shortest_quick_sub_mip: float = 0.02  # this and the next two are as for the backends, below
+    shortest_quick_sub_mip: float = 0.015  # this and the next two are as for the backends, below
     quick_lengthening: float = 0.005
-    quick_solving_per_preparing: float = 2.0
+    quick_solving_per_preparing: float = 1.2
     quick_head_start: float = 3.0  # before the backends get sub-MIPs; less if quick ones are very quick
     quick_lp_size: int = 1500  # continuous variables; with more, a backend is quicker than our own solver
     shortest_sub_mip: float = 0.3
@@ -75,13 +75,13 @@ DEFAULT = Tuning(
     improving={
         "local search": Claim(0.8, 12, patience=0.5),
         "presolve": Claim(5),
-        "dive": Claim(0.005, 3, patience=0.5),
-        "approximate LP": Claim(0.1, 80, patience=2.5, gap=0.08),
-        "core search": Claim(0.4, 50, patience=1, gap=0.02),
+        "dive": Claim(0.005, 1.5, patience=0.5),
+        "approximate LP": Claim(0.1, 80, patience=3.5, gap=0.08),
+        "core search": Claim(0.4, 50, patience=0.55, gap=0.02),
         "LP dive": Claim(0.05, 20, patience=0.45, gap=0.05),
-        "repair": Claim(0.01, 1.5, patience=0.5),
+        "repair": Claim(0.01, 1, patience=0.5),
         "LP": Claim(0.7, 12, patience=16, gap=0.2),
-        "simplex dive": Claim(0.1, 16, patience=0.45, gap=0.05),
+        "simplex dive": Claim(0.05, 8, patience=0.45, gap=0.05),
         QUICK: Claim(3, 20, patience=10),
         NEIGHBORHOODS: Claim(2.5, 6, patience=0.5),
         "kick": Claim(4),

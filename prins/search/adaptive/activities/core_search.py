@@ -38,11 +38,12 @@ class CoreSearch(Construction):
         order = self._order(point, values)
         n_used = max(_SMALLEST, np.count_nonzero(np.abs(point) > _FRACTION))
         self._spare = self._spare or min(n_used, len(order) / 2)
-        if (core := self._core(order, values)) is None:
+        if (core := (yield from run.aside(self._core, order, values))) is None:
             return
         if base is None:
             self._lp_slices = board.lp_slices
-            yield from self.polish(Diver(core.model, run.seed()).round(core.restrict(point)), core)
+            start = yield from run.aside(_rounded, core, point, run.seed())
+            yield from self.polish(start, core)
         else:
             yield from self.polish(core.restrict(values), core, base)
         has_gained = run.incumbents.cost < best
@@ -78,3 +79,7 @@ class CoreSearch(Construction):
             if len(fixed) == 0:
                 return None
             self._spare = max(_GROWTH * self._spare, _SMALLEST)
+
+
+def _rounded(core: Presolved, point: Floats, seed: int) -> Floats:
+    return Diver(core.model, seed).round(core.restrict(point))

@@ -14,7 +14,8 @@ class Dives(Construction):
         guide = board.shrink(relaxation) if is_guided and relaxation is not None else None
         try:
             work = max(board.tuning.work_slice, 30 * board.model.n_nonzeros)
-            yield from self.polish(self.diver.dive(work, guide).x)
+            dive = yield from self.run.aside(self.diver.dive, work, guide)
+            yield from self.polish(dive.x)
         finally:
             if not board.is_seeking and self.name not in board.tuning.improving:
                 del self.diver  # the sub-MIPs need the memory

@@ -20,7 +20,7 @@ _TRIES_IN_A_TURN = 4
 class Pump(Activity):
     name = "pump"
     needs = Fact.LP_OPTIMUM | Fact.HEURISTIC_KERNELS
-    is_long = counts_slices = True
+    is_long, slice_count = True, 1.0
 
     def work(self) -> Steps[None]:
         run = self.run

@@ -26,16 +26,19 @@ class LocalImprovement(Heuristic):
         if (prices := board.prices) is not None:
             self._search.guide(prices)
         base = None if board.is_seeking else walk.x
-        if base is not None and walk.cost != self._known_cost:
+        if base is not None and abs(walk.cost - self._known_cost) > self.run.incumbents.tie(walk.cost):
             self._search.restart(board.shrink(base))
-        cutoff = self.run.incumbents.cutoff_below(walk.cost) - board.offset
+        # Presolve may end while this waits, and change the board's model.
+        expand, offset, cost = board.expand, board.offset, walk.cost
+        cutoff = self.run.incumbents.cutoff_below(cost) - offset
         n_parts = _PARTS_WHILE_SEEKING if base is None else 1
         for _ in range(n_parts):
-            if (found := self._search.run(board.tuning.work_slice // n_parts, cutoff)) is not None:
-                board.post(board.expand(found), self.name, base)
+            found = yield from self.run.aside(self._search.run, board.tuning.work_slice // n_parts, cutoff)
+            if found is not None:
+                board.post(expand(found), self.name, base)
+                cost = self._model.evaluate(found) + offset
                 if board.run.options.heuristics is not None:
                     break
         if board.is_seeking:
-            board.post_near_miss(board.expand(self._search.nearest), self.name)
-        self._known_cost = walk.cost
-        yield from ()
+            board.post_near_miss(expand(self._search.nearest), self.name)
+        self._known_cost = cost

@@ -1,6 +1,8 @@
 """Dives that solve the LP again after each batch of fixings: the approximate one, or the exact one."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -22,24 +24,32 @@ _BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon 
 class _LpDives(Construction):
     def _dive(
         self,
-        lp: Lp[int | Job],
+        lp: Lp[Any],
     ) -> Steps[None]:
-        board, incumbents, work = self.board, self.run.incumbents, 0
+        board, run = self.board, self.run
         self.tries += 1
         slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries - 1, 30)
-        dive = LpDive(board.model, lp, self.run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1])
-        for step in dive.steps():
-            dive.cutoff = incumbents.cost - board.offset
-            if isinstance(step, Job):
+        dive = LpDive(board.model, lp, run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1])
+        steps = dive.steps()
+        while slices_left >= 0:
+            dive.cutoff = run.incumbents.cost - board.offset
+            if isinstance(lp, _BackendLp):
                 slices_left -= _SLICES_PER_SOLVE
-                yield step
-            elif (work := work + step) > board.tuning.work_slice:
-                work, slices_left = 0, slices_left - work / board.tuning.work_slice
+                if (job := next(steps, None)) is None:
+                    break
+                yield job
+            else:
+                if (work := (yield from run.aside(_work_on, steps, board.tuning.work_slice))) is None:
+                    break
+                slices_left -= work / board.tuning.work_slice
                 yield None
-            if slices_left < 0:
-                break
         board.dived_point = frozen(board.expand(dive.deepest))
-        yield from self.polish(self.diver.round(dive.deepest))
+        yield from self.polish((yield from run.aside(self.diver.round, dive.deepest)))
+
+
+def _work_on(steps: Iterator[int], amount: int) -> int | None:
+    """The work that was done, or None if the steps came to their end."""
+    return next((work for work in accumulate(steps) if work > amount), None)
 
 
 class RoughLpDives(_LpDives):

@@ -4,7 +4,8 @@ import logging
 
 import numpy as np
 
-from prins.presolve import Presolver
+from prins.model import Model
+from prins.presolve import Presolved, Presolver
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board, Fact
 from prins.search.adaptive.clock import TURN_SECONDS
@@ -45,8 +46,8 @@ class RootPresolve(Activity):
         return self.board.awaits_presolve
 
     def work(self) -> Steps[None]:
-        self.board.awaits_presolve, model = False, self.run.model
-        presolved = Presolver(model).sweep([], model.lower).reduce(0)  # the sub-MIPs share its set-up
+        presolved = yield from self.run.aside(_presolved, self.run.model)
+        self.board.awaits_presolve = False
         if presolved.infeasible:
             yield from settle_infeasible(self.run)
         elif presolved.size == 0:
@@ -55,3 +56,7 @@ class RootPresolve(Activity):
         else:
             self.board.presolved = presolved
             logger.info("presolve leaves %d variables and %d rows", presolved.size, presolved.model.n_rows)
+
+
+def _presolved(model: Model) -> Presolved:
+    return Presolver(model).sweep([], model.lower).reduce(0)  # the sub-MIPs share the set-up of this model

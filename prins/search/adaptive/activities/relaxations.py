@@ -26,23 +26,22 @@ class RoughRelaxation(Heuristic):
 
     def steps(self) -> Steps[None]:
         board, run = self.board, self.run
-        self._lp = lp = self._lp or ApproximateLp(board.model)
-        lp.run(1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
+        self._lp = lp = self._lp or (yield from run.aside(ApproximateLp, board.model))
+        yield from run.aside(lp.run, 1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
         board.lp_error, board.lp_slices = lp.error, board.lp_slices + 1
-        has_run_long = board.lp_slices >= _USABLE_SLICES
-        if not board.rough_lps and (board.lp_error < _USABLE or has_run_long):
-            board.rough_lps = [lp.copy() if "LP dive" in board.tuning.improving else lp, lp]
+        if board.rough_lps or board.lp_error < _USABLE or board.lp_slices >= _USABLE_SLICES:
+            latest = lp.copy() if "LP dive" in board.tuning.improving else lp
+            board.rough_lps = [board.rough_lps[0] if board.rough_lps else latest, latest]
         if run.lp_bound is None:
             run.set_relaxation(lp.x, lp.reduced_costs, board.presolved)
         run.raise_bound(lp.bound + board.offset - 1e-9 * abs(lp.bound))
-        yield from ()
 
 
 class ExactRelaxation(Activity):
     name = "LP"
     is_preparation = True
     needs = Fact.ROOT
-    is_long = counts_slices = True
+    is_long, slice_count = True, 1.0
     _tries = 0
 
     def has_work(self) -> bool:
