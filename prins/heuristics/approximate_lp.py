@@ -27,8 +27,9 @@ class ApproximateLp:
 
     precision = 0.02
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, offset: float = 0.0) -> None:
+        """`offset` is what presolve took out of the objective. Without it, a relative gap says nothing."""
+        self._model, self._offset = model, offset
         self._row_scale, self._column_scale, self._matrix = equilibrated(model)
         state = {"anchor": 0.0, "value": 0.0, "step": 0.0, "margin": 0.0}
         pointers = self._matrix.indptr.astype(np.uint32)
@@ -92,7 +93,7 @@ class ApproximateLp:
         return max(
             _norm(missing) / (1 + _norm(_sides(model.row_lower, model.row_upper))),
             _norm(reduced_costs[unbounded[: model.n_vars]]) / (1 + _norm(model.objective)),
-            abs(primal - dual) / (1 + abs(primal) + abs(dual)),
+            abs(primal - dual) / (1 + abs(primal + self._offset) + abs(dual + self._offset)),
         )
 
     @property

@@ -52,7 +52,7 @@ class LocalSearch:
         self._totals = self._point.totals[0]
         self._styles = [records(1, **style._asdict())[0] for style in STYLES]
         self._shares = [1.0] * len(STYLES)  # of the work; they follow success
-        self._prices, self._n_turns = model.objective, 0
+        self._prices, self._n_turns, self._turn_length = model.objective, 0, 0
         self.restart(np.zeros(model.n_vars))
 
     @property
@@ -69,7 +69,8 @@ class LocalSearch:
         values = np.where(self._model.integer, np.round(values), values)
         variables["best"] = np.clip(values, variables["lower"], variables["upper"])
         totals.cutoff = self._returned = np.inf
-        self._turn, self._turn_length = 0, 500_000 + 5 * self._model.n_nonzeros
+        self._turn_length = max(self._turn_length // 2, 500_000 + 5 * self._model.n_nonzeros)
+        self._turn = int(np.argmax(self._shares))
         self._return_to_best()
 
     def guide(self, reduced_costs: Floats) -> None:

@@ -45,8 +45,11 @@ class Batch(NamedTuple):
 class LpDive(Generic[_Step]):
     """Turns the point of an LP into a nearly integral one, to be rounded or repaired. It changes the LP."""
 
-    def __init__(self, model: Model, lp: Lp[_Step], seed: int = 0, boldest: float = BOLDEST) -> None:
-        self._model, self._lp = model, lp
+    def __init__(
+        self, model: Model, lp: Lp[_Step], seed: int = 0, boldest: float = BOLDEST, offset: float = 0.0
+    ) -> None:
+        """`offset` is what presolve took out of the objective."""
+        self._model, self._lp, self._offset = model, lp, offset
         self._rng = np.random.default_rng(seed)
         root, self._is_consistent = root_domains(model)
         self._domains = copy_domains(root)
@@ -146,4 +149,4 @@ class LpDive(Generic[_Step]):
         return holds
 
     def _objective(self) -> float:
-        return float((self._model.objective * self._lp.x).sum())
+        return float((self._model.objective * self._lp.x).sum()) + self._offset

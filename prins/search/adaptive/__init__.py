@@ -30,7 +30,7 @@ def adaptive(run: Run) -> None:
     board = Board(run, tuning)
     cores = board.cores
     with closing(Scheduler(board, Policy(board, cores))) as scheduler:
-        is_first = cores > 1 or run.model.n_nonzeros <= tuning.small_nonzeros
+        is_first = cores > 1 or run.model.n_nonzeros <= tuning.tiny_nonzeros
         scheduler.add(WholeSolve(board), debt=0.0 if is_first else tuning.head_start / 2)
         if is_first:
             scheduler.run(until=tuning.head_start / 2 / cores)

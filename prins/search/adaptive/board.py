@@ -38,6 +38,8 @@ class Fact(Flag):
     LP_OPTIMUM = auto()
 
 
+_GOOD_LP = 3e-4  # an error at which the point hardly changes any more
+_RIPER = 2.0  # times the work on the LP, after which it is another
 _KERNELS = {
     "presolve": Fact.PRESOLVE_KERNELS,
     "neighborhoods": Fact.NEIGHBORHOOD_KERNELS,
@@ -59,6 +61,7 @@ class Board:
         self.presolved: Presolved | None = None
         self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
         self.lp_error, self.lp_slices = inf, 0  # of the latest
+        self._lp_stage = 0
         self.fresh_solution: Floats | None = None  # the latest that was not found from another
         self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
@@ -106,6 +109,19 @@ class Board:
     @property
     def offset(self) -> float:
         return 0.0 if self.presolved is None else self.presolved.offset
+
+    @property
+    def lp_stage(self) -> int:
+        """Changes when the LP point has become far better."""
+        if self.run.lp_bound is not None and self.lp_error > _GOOD_LP:
+            return -1
+        return self._lp_stage
+
+    def note_lp_slice(self, error: float) -> None:
+        self.lp_slices += 1
+        if self.lp_error > _GOOD_LP and self.lp_slices >= _RIPER * self._lp_stage:
+            self._lp_stage = self.lp_slices
+        self.lp_error = error
 
     @property
     def prices(self) -> Floats | None:

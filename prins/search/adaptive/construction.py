@@ -24,7 +24,6 @@ class Construction(Heuristic):
     """Builds a point on the presolved model, and lets a local search of its own mend and polish it."""
 
     needs = Fact.ROOT | Fact.HEURISTIC_KERNELS
-    slice_count = 0.1
     tries = 0
 
     @cached_property

@@ -1,6 +1,7 @@
 """Learning what pays: each contender's time, and its recent gain per second."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 _MEMORY = 0.85  # what is kept of a contender's past, for each fifth of a second that it works
@@ -43,9 +44,9 @@ class Ledger:
         account.seconds = memory * account.seconds + seconds
         account.dry_turns += turns
 
-    def forgive(self) -> None:
-        for account in self.accounts.values():
-            account.dry_turns = 0
+    def forgive(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.accounts[name].dry_turns = 0
 
     def standing(self, name: str) -> float:
         """From 0 to 1, where 1 is the best rate."""

@@ -32,6 +32,8 @@ class Policy:
         chosen = board.run.options.heuristics
         self._off = set() if chosen is None else {OPTIONAL[key] for key in OPTIONAL if key not in chosen}
         self._search_seconds, self._facts = 0.0, board.facts
+        self._lp_stage, self._lp_users = 0, set[str]()
+        self._smallness = min(1.0, self._tuning.small_nonzeros / max(1, board.run.model.n_nonzeros))
         self._settling = 0.25 + board.run.model.n_nonzeros / self._tuning.nonzeros_per_second
         self._solver_seconds, self._bounds = [0.0], [-inf]  # after each of the solver's turns
 
@@ -67,7 +69,8 @@ class Policy:
             if (claim := self._claim(activity)) is not None and self._board.clock.now >= claim.after:
                 account = activity.group or activity.name
                 hope = claim.hope * ledger.doubt(account, claim.patience) * (1 - self._nearness(claim.gap))
-                weight = claim.floor + max(hope, self._tuning.peak * ledger.standing(account))
+                floor = claim.floor + claim.far_floor * (1 - self._nearness(self._tuning.far_gap))
+                weight = floor + max(hope, self._tuning.peak * ledger.standing(account))
                 weights[activity] = weight * (
                     parts[activity] / totals[activity.group] if activity.group else 1
                 )
@@ -83,7 +86,12 @@ class Policy:
             self._search_seconds, board.drought = self._search_seconds + seconds, board.drought + seconds
         if board.is_seeking and board.facts != self._facts:  # what failed without an LP point may work now
             self._facts = board.facts
-            board.ledger.forgive()
+            board.ledger.forgive(board.ledger.accounts)
+        if Fact.ROUGH_LP in activity.needs:
+            self._lp_users.add(activity.name)
+        if self._lp_stage != board.lp_stage:  # and what failed with a poor one
+            self._lp_stage = board.lp_stage
+            board.ledger.forgive(self._lp_users)
 
     def solver_cores(self) -> float:
         """How much of one core the solve of the whole model deserves."""
@@ -97,12 +105,15 @@ class Policy:
         hope = 1 / (1 + (self._solver_seconds[-1] / tuning.hopeful_seconds) ** 2)
         if not board.is_seeking:  # a gap that is still wide after a second will hardly close
             hope *= 1 - 0.7 * (1 - self._nearness(0.15)) * min(1.0, self._solver_seconds[-1])
+            hope *= max(self._nearness(0.15), self._smallness)
         least = tuning.least_share + tuning.hopeful_share * hope * max(dryness, self._nearness(0.15))
         least *= board.run.can_pause  # otherwise each turn begins at the root again
         reasons = max(sight, tuning.hopeful_sight * hope**0.5, board.ledger.standing(SOLVER))
         urge = max(dryness * reasons, self._nearness(tuning.near_gap / 20))
         share = least + (tuning.most_share - least) * urge
-        spare = max(sight, hope, dryness * (self._solver_seconds[-1] < tuning.spare_core_seconds))
+        spare = max(
+            sight, hope * self._smallness, dryness * (self._solver_seconds[-1] < tuning.spare_core_seconds)
+        )
         return share + (self.slots - 1) * spare * board.run.can_pause
 
     def _sight(self) -> float:

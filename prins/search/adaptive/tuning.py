@@ -15,6 +15,7 @@ class Claim(NamedTuple):
     hope: float = 0.0
     patience: float = 0.1  # pieces of work without a gain, after which half of its hope is gone
     gap: float = 0.0  # relative; at this gap too, for one that only makes great strides
+    far_floor: float = 0.0  # more while the gap is very wide, which only the LP can change
     after: float = 0.0  # it waits this long, because it is costly to start
 
 
@@ -26,14 +27,16 @@ class Tuning:
     peak: float = 20.0  # the weight that the best gain per second earns
 
     head_start: float = 0.18  # for the solver alone, of which it loses half if it has no solution yet
-    small_nonzeros: int = 40_000  # a larger model gets no head start, since the solver would only presolve it
+    tiny_nonzeros: int = 8_000  # a larger model gets no head start, since the solver would only presolve it
+    small_nonzeros: int = 40_000  # in a larger one, it takes long to narrow a wide gap
     nonzeros_per_second: float = 200_000  # of the drought that the solver waits for, on a large model
     least_share: float = 0.04  # of a core for the solver, which keeps a bound coming
     most_share: float = 0.85
     hopeful_share: float = 0.2  # more, while it has the benefit of the doubt
-    hopeful_sight: float = 0.3  # many proofs and first solutions come with no warning from the bound
+    hopeful_sight: float = 0.45  # many proofs and first solutions come with no warning from the bound
     hopeful_seconds: float = 2.0  # of its own work, after which half of that benefit is gone
     near_gap: float = 0.01  # relative; at this gap, the search has little left to find
+    far_gap: float = 0.3  # at this one, half of a claim's `far_floor` counts
     solver_after: float = 0.0  # of drought, before the solver gets any time
     spare_core_seconds: float = 30.0  # for which the solver gets a core of several in a drought
     compiler_share: float = 0.25  # of a single core
@@ -60,7 +63,7 @@ class Tuning:
 DEFAULT = Tuning(
     seeking={
         "local search": Claim(3, 12, patience=2),
-        "presolve": Claim(5),
+        "presolve": Claim(12),
         "dive": Claim(1, 10, patience=1),
         "approximate LP": Claim(0.1, 20, patience=3),
         "core search": Claim(1, 20, patience=1.5),
@@ -74,13 +77,13 @@ DEFAULT = Tuning(
     },
     improving={
         "local search": Claim(0.8, 12, patience=0.5),
-        "presolve": Claim(5),
+        "presolve": Claim(12),
         "dive": Claim(0.005, 1.5, patience=0.5),
-        "approximate LP": Claim(0.1, 80, patience=3.5, gap=0.08),
+        "approximate LP": Claim(0.1, 80, patience=3.5, gap=0.08, far_floor=4),
         "core search": Claim(0.4, 50, patience=0.55, gap=0.02),
-        "LP dive": Claim(0.05, 20, patience=0.45, gap=0.05),
+        "LP dive": Claim(0.05, 20, patience=0.45, gap=0.05, far_floor=1.2),
         "repair": Claim(0.01, 1, patience=0.5),
-        "LP": Claim(0.7, 12, patience=16, gap=0.2),
+        "LP": Claim(0.7, 12, patience=16, gap=0.2, far_floor=1),
         "simplex dive": Claim(0.05, 8, patience=0.45, gap=0.05),
         QUICK: Claim(3, 20, patience=10),
         NEIGHBORHOODS: Claim(2.5, 6, patience=0.5),
@@ -94,5 +97,5 @@ FRUGAL = replace(
     seeking={"dive": Claim(1)},
     improving={name: DEFAULT.improving[name] for name in ("approximate LP", NEIGHBORHOODS)},
     solver_after=120.0,
-    small_nonzeros=0,
+    tiny_nonzeros=0,
 )

@@ -14,7 +14,6 @@ _FRACTION = 0.01  # a smaller one is the error of an approximate LP
 _SMALLEST = 50
 _LARGEST_SPARE = 8.0  # times the variables that the LP uses
 _GROWTH = 3.0  # of a core that presolve finds infeasible
-_RIPER = 2.5  # times the work on the LP, after which its point is another
 
 
 class CoreSearch(Construction):
@@ -25,9 +24,10 @@ class CoreSearch(Construction):
 
     name = "core search"
     needs = Construction.needs | Fact.ROUGH_LP
+    slice_count = 0.1
     _spare = 0.0  # variables in the core that the LP has at a bound
     _from_walk = False
-    _lp_slices = 0  # when it last began at the LP point
+    _lp_stage = 0  # when it last began at the LP point
 
     def steps(self) -> Steps[None]:
         board, run, best = self.board, self.run, self.run.incumbents.cost
@@ -41,7 +41,7 @@ class CoreSearch(Construction):
         if (core := (yield from run.aside(self._core, order, values))) is None:
             return
         if base is None:
-            self._lp_slices = board.lp_slices
+            self._lp_stage = board.lp_stage
             start = yield from run.aside(_rounded, core, point, run.seed())
             yield from self.polish(start, core)
         else:
@@ -53,7 +53,7 @@ class CoreSearch(Construction):
             self._spare = most * run.rng.random() ** 2 + 1
 
     def is_outdated(self) -> bool:
-        return self.board.lp_slices >= _RIPER * self._lp_slices
+        return self.board.lp_stage != self._lp_stage
 
     def _nearest_bounds(self, point: Floats) -> Floats:
         """For an integer variable, any whole number will do."""

@@ -29,10 +29,12 @@ class _LpDives(Construction):
         board, run = self.board, self.run
         self.tries += 1
         slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries - 1, 30)
-        dive = LpDive(board.model, lp, run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1])
+        dive = LpDive(
+            board.model, lp, run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1], board.offset
+        )
         steps = dive.steps()
         while slices_left >= 0:
-            dive.cutoff = run.incumbents.cost - board.offset
+            dive.cutoff = run.incumbents.cost
             if isinstance(lp, _BackendLp):
                 slices_left -= _SLICES_PER_SOLVE
                 if (job := next(steps, None)) is None:

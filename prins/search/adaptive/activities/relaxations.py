@@ -26,9 +26,9 @@ class RoughRelaxation(Heuristic):
 
     def steps(self) -> Steps[None]:
         board, run = self.board, self.run
-        self._lp = lp = self._lp or (yield from run.aside(ApproximateLp, board.model))
+        self._lp = lp = self._lp or (yield from run.aside(ApproximateLp, board.model, board.offset))
         yield from run.aside(lp.run, 1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
-        board.lp_error, board.lp_slices = lp.error, board.lp_slices + 1
+        board.note_lp_slice(lp.error)
         if board.rough_lps or board.lp_error < _USABLE or board.lp_slices >= _USABLE_SLICES:
             latest = lp.copy() if "LP dive" in board.tuning.improving else lp
             board.rough_lps = [board.rough_lps[0] if board.rough_lps else latest, latest]
