@@ -14,6 +14,7 @@ from prins.presolve.numerics import Records, copied
 SHORT_ROW = 40
 LONGEST_CHAIN = 128
 LARGEST_VALUE = 1e9  # stands in for a missing bound
+_MOST_SHARED = 3_000_000  # nonzeros; larger tables must not outlive their search
 
 
 class WeightedPoint(NamedTuple):
@@ -30,7 +31,9 @@ class WeightedPoint(NamedTuple):
 
 
 def weighted_point(model: Model, seed: int) -> WeightedPoint:
-    variables, rows, by_row, by_column = _tables(model)
+    variables, rows, by_row, by_column = (_tables if model.n_nonzeros > _MOST_SHARED else _shared_tables)(
+        model
+    )
     return WeightedPoint(
         copied(variables),
         copied(rows),
@@ -45,7 +48,6 @@ def weighted_point(model: Model, seed: int) -> WeightedPoint:
     )
 
 
-@per_model
 def _tables(model: Model) -> tuple[Records, Records, Records, Records]:
     lower, upper = rounded_bounds(model)
     binary = model.integer & (upper - lower == 1)
@@ -95,6 +97,9 @@ def _tables(model: Model) -> tuple[Records, Records, Records, Records]:
     by_row = records(model.n_nonzeros, at=matrix.indices, coefficient=matrix.data)
     by_column = records(model.n_nonzeros, at=columns.indices[order], coefficient=columns.data[order])
     return variables, rows, by_row, by_column
+
+
+_shared_tables = per_model(_tables)
 
 
 def usual_size(costs: Floats) -> float:

@@ -3,6 +3,7 @@
 import ctypes
 import logging
 import sys
+import threading
 from collections.abc import Callable
 from functools import cache
 from itertools import count
@@ -17,6 +18,9 @@ Entry = Callable[[tuple[Any, ...], tuple[object, ...]], Any]  # see `entry.py`
 
 _PROTOTYPE = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
 _library_numbers = count()
+_linking = (
+    threading.Lock()
+)  # two threads could each make a linker, and the one that is dropped frees its code
 
 
 def load_or_compile(name: str, compile_code: Callable[[str], bytes]) -> Entry | None:
@@ -26,7 +30,8 @@ def load_or_compile(name: str, compile_code: Callable[[str], bytes]) -> Entry | 
             if numba_fault():
                 return None
             write_code(name, code := _code_or_nothing(name, compile_code))
-        return _link(code, name) if code else None
+        with _linking:
+            return _link(code, name) if code else None
     except Exception as error:  # whatever another platform or another llvmlite makes of our code
         logger.debug("%s is left to Numba, since it cannot be loaded: %r", name, error)
         return None

@@ -17,7 +17,7 @@ class CheckedPlan:
     order: Ints
     values: Floats
     objective: Floats | None
-    keeps_incumbent: bool  # the incumbent satisfies every fixing
+    keeps_incumbent: bool  # the incumbent satisfies every fixing, and is `values`
 
 
 def checked(proposal: object, state: State) -> CheckedPlan:
@@ -33,6 +33,7 @@ def checked(proposal: object, state: State) -> CheckedPlan:
     if plan.objective is not None:
         objective = Model(per_variable("Plan.objective", plan.objective, n_vars)).objective
     keeps_incumbent = np.array_equal(values[order], state.incumbent[order])
+    values = state.incumbent if keeps_incumbent else values
     return CheckedPlan(_restricted(model, plan), order, values, objective, keeps_incumbent)
 
 

@@ -12,6 +12,8 @@ from prins.workers.job import Job
 
 
 class _Nobody(Backend):
+    """Stands for the backend of work that has none."""
+
     name = "nobody"
 
     def solve(self, model: Model, request: Request) -> Answer:
@@ -40,8 +42,8 @@ class Aside(Job):
         if self._error is not None:
             raise self._error
 
-    def join(self) -> None:
-        self._thread.join()
+    def join(self, seconds: float | None = None) -> None:
+        self._thread.join(seconds)
 
     def _work(self, work: Callable[[], object], on_end: Callable[[Job, Any], None]) -> None:
         result = None

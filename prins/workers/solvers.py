@@ -168,6 +168,8 @@ class Solvers:
         self.pool.close()
         for job in running:
             job.stop()
+            if isinstance(job, Aside):
+                job.join(0.05)
             is_late = self._deadline.elapsed > self._deadline.seconds
             is_overdue = is_late and job.waited + job.seconds > job.time_limit
             if job.is_silent and is_overdue and job.time_limit > 0.1 * self._deadline.seconds:

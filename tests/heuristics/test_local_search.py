@@ -134,3 +134,10 @@ def test_plain_and_compiled_take_the_same_path(model):
             search.run(6000)
         states.append((search._point.variables.tolist(), search._point.totals.tolist()))
     assert states[0] == states[1]
+
+
+def test_the_nearest_point_is_the_one_that_misses_least():
+    """No point holds the row, and the cheapest misses it as much as can be."""
+    search = LocalSearch(Model(np.ones(50), np.ones((1, 50)), row_lower=60, upper=1, integer=True))
+    assert search.run(100_000) is None
+    assert search.nearest.sum() == 50

@@ -217,14 +217,13 @@ def test_an_lp_finds_the_continuous_part_that_a_dive_leaves_open():
     )
 
     class AllOpen(Dives):
-        def build(self, diver):
-            yield from ()
-            return np.repeat([0.0, 1.0], 40)
+        def steps(self):
+            yield from self.polish(np.repeat([0.0, 1.0], 40))
 
     board = board_for(model)
     board.run.complete(AllOpen(board).work())
     assert board.run.journal.best.source == "dive"
-    assert board.run.journal.result("finished", "").backends["highs"].calls == 1
+    assert board.run.journal.result("finished", "").backends["highs"].calls in (1, 2)  # and after polishing
 
 
 def test_rounding_finds_a_solution_around_a_fractional_point():

@@ -105,13 +105,9 @@ def test_one_solve_of_the_whole_model_lives_on_and_hears_of_better_solutions(tmp
             if not request.proof or not model.integer.any():
                 return super().solve(model, request)
             (tmp_path / str(time.monotonic_ns())).touch()
-            heard = set()
-            while len(heard) < 2:
-                if (x := request.newest_solution()) is not None:
-                    heard.add(model.evaluate(x))
-            request.on_bound(min(heard) - 10)
             while True:
-                pass
+                if (x := request.newest_solution()) is not None:
+                    request.on_bound(model.evaluate(x) - 10)
 
     result = prins.solve(covering(), backend=Listener, workers=1, gap=0.15, time_limit=30)
     assert result.stop_reason in ("gap", "proof")

@@ -39,8 +39,8 @@ def test_our_solver_takes_the_first_sub_mips_unless_the_user_says_otherwise(opti
 def test_a_tail_sweep_keeps_the_optimum_of_each_prefix(model, data):
     x = brute_force(model.replace(objective=-model.objective))
     order = np.array(data.draw(st.permutations(model.integers)))
-    n_fixed = data.draw(st.integers(0, len(order)))
-    sweep = TailSweep(model, order, x, np.inf, data.draw(st.integers(0, n_fixed)))
+    sweep = TailSweep(model, order, x, np.inf, data.draw(st.integers(0, len(order))))
+    n_fixed = data.draw(st.integers(sweep.n_skipped, len(order)))
     problem = sweep.reduce(n_fixed)
     point = problem.postsolve(brute_force(problem.model) if problem.size else np.zeros(0))
     lower, upper = np.where(np.isin(np.arange(model.n_vars), order[:n_fixed]), x, [model.lower, model.upper])

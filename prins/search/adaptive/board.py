@@ -18,13 +18,13 @@ from prins.search.adaptive.backend_choice import BackendChoice
 from prins.search.adaptive.clock import Clock, TurnClock
 from prins.search.adaptive.ledger import Ledger
 from prins.search.adaptive.near_misses import NearMisses
+from prins.search.adaptive.rough_lp import RoughLp
 from prins.search.adaptive.sizes import SizeControl
 from prins.search.adaptive.tuning import FRUGAL, QUICK, Tuning
 from prins.search.adaptive.walk import Walk
 from prins.search.run import Run
 
 if TYPE_CHECKING:
-    from prins.heuristics import ApproximateLp
     from prins.presolve import Presolved
 
 
@@ -34,12 +34,10 @@ class Fact(Flag):
     HEURISTIC_KERNELS = auto()
     ROOT = auto()  # `Board.model` will not change soon
     LP_POINT = auto()  # exact or not
-    ROUGH_LP = auto()  # `Board.rough_lps`
+    ROUGH_LP = auto()  # `Board.rough_lp` is usable
     LP_OPTIMUM = auto()
 
 
-_GOOD_LP = 3e-4  # an error at which the point hardly changes any more
-_RIPER = 2.0  # times the work on the LP, after which it is another
 _KERNELS = {
     "presolve": Fact.PRESOLVE_KERNELS,
     "neighborhoods": Fact.NEIGHBORHOOD_KERNELS,
@@ -59,9 +57,7 @@ class Board:
         self.quick_sizes = SizeControl(run.options)
         self.awaits_presolve = "presolve" in tuning.seeking
         self.presolved: Presolved | None = None
-        self.rough_lps: list[ApproximateLp] = []  # of `model`: a copy from early on, and the latest
-        self.lp_error, self.lp_slices = inf, 0  # of the latest
-        self._lp_stage = 0
+        self.rough_lp = RoughLp()  # of `model`
         self.fresh_solution: Floats | None = None  # the latest that was not found from another
         self.dived_point: Floats | None = None  # where the last LP dive ended
         self.solved_share = 0.0  # of the model's integers, in the largest sub-MIP that was solved
@@ -87,7 +83,7 @@ class Board:
             facts |= Fact.ROOT
         if run.relaxation is not None:
             facts |= Fact.LP_POINT if run.lp_bound is None else Fact.LP_POINT | Fact.LP_OPTIMUM
-        return facts | Fact.ROUGH_LP if self.rough_lps else facts
+        return facts | Fact.ROUGH_LP if self.rough_lp.latest else facts
 
     @property
     def can_solve_quickly(self) -> bool:
@@ -112,20 +108,12 @@ class Board:
 
     @property
     def lp_stage(self) -> int:
-        """Changes when the LP point has become far better."""
-        if self.run.lp_bound is not None and self.lp_error > _GOOD_LP:
-            return -1
-        return self._lp_stage
-
-    def note_lp_slice(self, error: float) -> None:
-        self.lp_slices += 1
-        if self.lp_error > _GOOD_LP and self.lp_slices >= _RIPER * self._lp_stage:
-            self._lp_stage = self.lp_slices
-        self.lp_error = error
+        """Rises when the LP point has become far better."""
+        return self.rough_lp.stage + (self.run.lp_bound is not None and not self.rough_lp.is_ripe)
 
     @property
     def prices(self) -> Floats | None:
-        """The reduced costs."""
+        """The reduced costs of `model`."""
         prices = self.run.reduced_costs
         return prices if prices is None or self.presolved is None else prices[self.presolved.kept]
 

@@ -1,4 +1,4 @@
-"""What the dives share. They give a first solution, and often a far better one than the first."""
+"""What the dives and the core search share. They give a first solution, and often a far better one."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -17,7 +17,7 @@ from prins.search.quick_solver import QUICK_SOLVER, start_sub_mip
 from prins.search.run import Steps
 
 _LEAST_SLICES = 3
-_LEAST_MENDING = 0.2  # of the violation
+_LEAST_MENDING = 0.2  # of the violation, in the later half of the slices
 
 
 class Construction(Heuristic):
@@ -34,52 +34,56 @@ class Construction(Heuristic):
         """Whether a new point would be a better use of the time than the one that is being polished."""
         return False
 
-    def polish(self, point: Floats, part: Presolved | None = None, base: Floats | None = None) -> Steps[None]:
-        """Search from a point of the board's model, or of a part of it, for as long as that is promising."""
+    def polish(self, point: Floats) -> Steps[None]:
+        if (miss := (yield from self.search_from(point))) is not None:
+            self.board.post_near_miss(self.board.expand(miss), self.name)
+
+    def search_from(
+        self, point: Floats, part: Presolved | None = None, base: Floats | None = None
+    ) -> Steps[Floats | None]:
+        """Search the board's model, or a part of it, for as long as that is promising.
+
+        `base` is the solution that the point stands for. Without a solution, returns the nearest point.
+        """
         board, run = self.board, self.run
-        model, offset = (board.model, 0.0) if part is None else (part.model, part.offset)
+        model, offset = (
+            (board.model, board.offset) if part is None else (part.model, board.offset + part.offset)
+        )
 
         def post(x: Floats) -> bool:
-            return board.post(board.expand(x if part is None else part.postsolve(x)), self.name, base)
+            whole = x if part is None else part.postsolve(x)
+            return is_feasible(model, x) and board.post(board.expand(whole), self.name, base)
 
         if base is None:
             point = yield from self._completed(model, point, offset)
-        is_solution = is_feasible(model, point) and post(point)
+        is_solution = post(point)
         if model.n_vars == 0:
-            return
+            return None if is_solution else point
         search = yield from run.aside(LocalSearch, model, run.seed())
         search.restart(point)
         if (prices := board.prices) is not None:
             search.guide(prices if part is None else prices[part.kept])
         standings = [search.standing]
-        while self._is_promising(standings, offset + board.offset) and not (
-            is_solution and self.is_outdated()
-        ):
+        while self._is_promising(standings, offset) and not (is_solution and self.is_outdated()):
             if is_solution or len(standings) > _LEAST_SLICES:
                 yield None
-            if (found := (yield from run.aside(search.run, board.tuning.work_slice // 2))) is not None:
-                is_solution |= post(found)
+            found = yield from run.aside(search.run, board.tuning.work_slice // 2)
+            is_solution |= found is not None and post(found)
             standings.append(search.standing)
-        if not is_solution and part is not None:
-            yield from self.polish(part.postsolve(search.nearest))
-            return
-        if standings[-1] < standings[0] and not model.integer.all():
-            point = yield from self._completed(model, search.nearest, offset)
-            is_solution |= is_feasible(model, point) and post(point)
-        if not is_solution:
-            board.post_near_miss(board.expand(search.nearest), self.name)
+        if standings[-1] < standings[0] and not model.integer.all() and (is_solution or part is None):
+            yield None
+            is_solution |= post((yield from self._completed(model, search.nearest, offset)))
+        return None if is_solution else search.nearest
 
     def _is_promising(self, standings: list[tuple[float, float]], offset: float) -> bool:
-        """Whether the gain of the later half of the slices, had once more, would make a difference."""
+        """Whether the gain of the later half of the slices, had twice more, would make a difference."""
         (missed, earlier), (misses, cost) = standings[(len(standings) - 1) // 2], standings[-1]
-        if len(standings) <= (_LEAST_SLICES if misses else 1):
+        behind = cost + offset - self.run.incumbents.cost
+        if len(standings) <= (_LEAST_SLICES if misses or behind <= 0 else 1):
             return True
         if missed:
             return misses < (1 - _LEAST_MENDING) * missed
-        behind = cost + offset - self.run.incumbents.cost
-        return self.board.walk.progress(earlier, cost) > max(0.0, behind / 2) or (
-            len(standings) <= _LEAST_SLICES and behind <= 0
-        )
+        return self.board.walk.progress(earlier, cost) > max(0.0, behind / 2)
 
     def _completed(self, model: Model, point: Floats, offset: float) -> Steps[Floats]:
         """Rounding cannot set continuous variables that hang together, as flows do. An LP can."""
@@ -88,7 +92,7 @@ class Construction(Heuristic):
             return point
         if row_violations(model, point)[model.integer_rows].any():
             return point
-        cutoff = run.incumbents.cutoff - board.offset - offset
+        cutoff = run.incumbents.cutoff - offset
         lp = yield from run.aside(reduce_rest, model, model.integers, point, cutoff)
         if lp.size == 0:
             return point if lp.infeasible else lp.postsolve(np.zeros(0))

@@ -36,16 +36,17 @@ class CoreSearch(Construction):
         base = board.walk.x if self._from_walk and not (board.is_seeking or self.is_outdated()) else None
         values = self._nearest_bounds(point) if base is None else board.shrink(base)
         order = self._order(point, values)
-        n_used = max(_SMALLEST, np.count_nonzero(np.abs(point) > _FRACTION))
+        n_used = max(_SMALLEST, int(np.count_nonzero(np.abs(point) > _FRACTION)))
         self._spare = self._spare or min(n_used, len(order) / 2)
         if (core := (yield from run.aside(self._core, order, values))) is None:
             return
         if base is None:
             self._lp_stage = board.lp_stage
             start = yield from run.aside(_rounded, core, point, run.seed())
-            yield from self.polish(start, core)
         else:
-            yield from self.polish(core.restrict(values), core, base)
+            start = core.restrict(values)
+        if (miss := (yield from self.search_from(start, core, base))) is not None:
+            yield from self.polish(core.postsolve(miss))
         has_gained = run.incumbents.cost < best
         self._from_walk = has_gained or base is None
         if not has_gained:

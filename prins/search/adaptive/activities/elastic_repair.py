@@ -24,6 +24,8 @@ from prins.search.run import Steps
 from prins.sparse import sparse
 from prins.status import Status
 
+_QUICK_FAILURE = 0.25  # beside a backend's, which gets the last try before each second one
+
 
 class ElasticRepair(Heuristic):
     name = "repair"
@@ -47,10 +49,10 @@ class ElasticRepair(Heuristic):
         elastic, x = _with_slack(self.run.model, self._point)
         try:
             while failures < board.tuning.repair_failures / (1 if board.is_seeking else 3):
-                is_quick = board.can_solve_quickly and failures % 2 < 1.7
+                is_quick = board.can_solve_quickly and failures % 2 < 2 - _QUICK_FAILURE
                 found = yield from self._step(elastic, x, is_quick)
                 has_gained = elastic.evaluate(found) < 0.99 * elastic.evaluate(x)
-                failures = 0 if has_gained else failures + (0.25 if is_quick else 1)
+                failures = 0 if has_gained else failures + (_QUICK_FAILURE if is_quick else 1)
                 x, self._point = found, found[: self.run.model.n_vars]
                 if board.post(self._point, self.name):
                     return

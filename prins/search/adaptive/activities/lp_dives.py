@@ -1,8 +1,9 @@
 """Dives that solve the LP again after each batch of fixings: the approximate one, or the exact one."""
 
+from abc import abstractmethod
 from collections.abc import Generator, Iterator
 from itertools import accumulate
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -20,61 +21,67 @@ _SLICES_PER_SOLVE = 0.25
 _USELESS_ERROR = 0.3  # of the approximate LP
 _BOLDNESS = (0.6, 0.3, 0.15, 0.08)  # of the first LP dives; a bold one is soon over
 
+_Step = TypeVar("_Step")
 
-class _LpDives(Construction):
-    def _dive(
-        self,
-        lp: Lp[Any],
-    ) -> Steps[None]:
-        board, run = self.board, self.run
+
+class _LpDives(Construction, Generic[_Step]):
+    @abstractmethod
+    def lp(self) -> Lp[_Step]: ...
+
+    @abstractmethod
+    def advance(self, steps: Iterator[_Step]) -> Steps[float | None]:
+        """Returns how many slices of work that was, or None at the end of the dive."""
+
+    def steps(self) -> Steps[None]:
+        board, run, boldness = self.board, self.run, _BOLDNESS[min(self.tries, len(_BOLDNESS) - 1)]
+        slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries, 30)
         self.tries += 1
-        slices_left = _FIRST_DIVE_SLICES * 2 ** min(self.tries - 1, 30)
-        dive = LpDive(
-            board.model, lp, run.seed(), _BOLDNESS[min(self.tries, len(_BOLDNESS)) - 1], board.offset
-        )
-        steps = dive.steps()
-        while slices_left >= 0:
-            dive.cutoff = run.incumbents.cost
-            if isinstance(lp, _BackendLp):
-                slices_left -= _SLICES_PER_SOLVE
-                if (job := next(steps, None)) is None:
-                    break
-                yield job
-            else:
-                if (work := (yield from run.aside(_work_on, steps, board.tuning.work_slice))) is None:
-                    break
-                slices_left -= work / board.tuning.work_slice
-                yield None
+        dive = LpDive(board.model, self.lp(), run.seed(), boldness, board.offset)
+        dive.cutoff, steps = run.incumbents.cost, dive.steps()
+        while slices_left >= 0 and (slices := (yield from self.advance(steps))) is not None:
+            dive.cutoff, slices_left = run.incumbents.cost, slices_left - slices
         board.dived_point = frozen(board.expand(dive.deepest))
-        yield from self.polish((yield from run.aside(self.diver.round, dive.deepest)))
+        point = yield from run.aside(self.diver.round, dive.deepest)
+        yield from self.polish(point)
 
 
-def _work_on(steps: Iterator[int], amount: int) -> int | None:
-    """The work that was done, or None if the steps came to their end."""
-    return next((work for work in accumulate(steps) if work > amount), None)
-
-
-class RoughLpDives(_LpDives):
+class RoughLpDives(_LpDives[int]):
     name = "LP dive"
     needs = Construction.needs | Fact.ROUGH_LP
 
     def has_work(self) -> bool:
-        return self.board.is_seeking or self.board.lp_error < _USELESS_ERROR
+        return self.board.is_seeking or self.board.rough_lp.error < _USELESS_ERROR
 
-    def steps(self) -> Steps[None]:
+    def lp(self) -> Lp[int]:
         # Dives from a converged LP are much alike. Those from an early one vary more, and so succeed more.
-        board, tries = self.board, self.tries + 1
+        board, tries = self.board, self.tries
         is_early = tries > 2 and (tries % 3 != 0 if board.is_seeking else tries % 3 == 0)
-        yield from self._dive(board.rough_lps[not is_early].copy())
+        lp = board.rough_lp.early if is_early else board.rough_lp.latest
+        assert lp is not None
+        return lp.copy()
+
+    def advance(self, steps: Iterator[int]) -> Steps[float | None]:
+        amount = self.board.tuning.work_slice
+        work = yield from self.run.aside(next, (work for work in accumulate(steps) if work > amount), None)
+        if work is None:
+            return None
+        yield None
+        return float(work / amount)
 
 
-class ExactLpDives(_LpDives):
+class ExactLpDives(_LpDives[Job]):
     name = "simplex dive"
     needs = Construction.needs | Fact.LP_OPTIMUM
     is_long = True
 
-    def steps(self) -> Steps[None]:
-        yield from self._dive(_BackendLp(self.board))
+    def lp(self) -> Lp[Job]:
+        return _BackendLp(self.board)
+
+    def advance(self, steps: Iterator[Job]) -> Steps[float | None]:
+        if (job := next(steps, None)) is None:
+            return None
+        yield job
+        return _SLICES_PER_SOLVE
 
 
 class _BackendLp:

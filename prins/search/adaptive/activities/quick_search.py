@@ -7,7 +7,7 @@ from prins.neighborhoods.continuous import fixing_far_continuous
 from prins.neighborhoods.plans import CheckedPlan
 from prins.neighborhoods.registry import DEFAULTS
 from prins.result import SubMip
-from prins.search.adaptive.board import Board, Fact
+from prins.search.adaptive.board import Board
 from prins.search.adaptive.neighborhood_activity import NeighborhoodActivity
 from prins.search.adaptive.tuning import QUICK
 from prins.search.quick_solver import QUICK_SOLVER
@@ -19,7 +19,6 @@ _CONTINUOUS_PER_INTEGER = 8.0  # that stay free, give or take a factor of three
 
 class QuickSearch(NeighborhoodActivity):
     group = QUICK
-    needs = Fact.HEURISTIC_KERNELS
     weight_of_a_failure = 0.1
 
     def __init__(self, board: Board, name: str) -> None:
@@ -27,7 +26,7 @@ class QuickSearch(NeighborhoodActivity):
         self._unfixed_per_size = 20.0  # of the recent sub-MIPs
 
     def has_work(self) -> bool:
-        return self.run.has_choice_of_backend and super().has_work()
+        return self.board.can_solve_quickly and super().has_work()
 
     def solver(self) -> tuple[Backend, float]:
         return QUICK_SOLVER, 1.0
@@ -40,10 +39,8 @@ class QuickSearch(NeighborhoodActivity):
         has_large_lp = model.n_vars - len(model.integers) > 3 * self.board.tuning.quick_lp_size
         if has_large_lp and self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
             n_left = int(_CONTINUOUS_PER_INTEGER * 3 ** run.rng.uniform(-1, 1) * max(wanted, 150))
-            free = plan.order[-int(0.75 * self._unfixed_per_size * wanted + 1) :]
-            plan = fixing_far_continuous(
-                plan, model, free[len(free) // 2 :] if len(free) == len(plan.order) else free, n_left
-            )
+            n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
+            plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
         return self.sizes.problems(run, plan, cutoff, wanted)
 
     def learn(

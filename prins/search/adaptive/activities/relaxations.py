@@ -9,9 +9,6 @@ from prins.search.run import Steps
 from prins.search.whole_model import solve_relaxation
 
 _ITERATIONS_IN_A_SLICE = 500  # at most
-_ACCURATE = 1e-4
-_USABLE = 1e-2
-_USABLE_SLICES = 3
 _LARGEST_UNLIMITED = 100_000  # nonzeros; in a deterministic run nothing could stop the LP of a larger model
 
 
@@ -22,16 +19,14 @@ class RoughRelaxation(Heuristic):
     _lp: ApproximateLp | None = None
 
     def has_work(self) -> bool:
-        return self.board.lp_error >= _ACCURATE and (self.run.lp_bound is None or not self.board.rough_lps)
+        lp = self.board.rough_lp
+        return not lp.is_accurate and (self.run.lp_bound is None or lp.latest is None)
 
     def steps(self) -> Steps[None]:
         board, run = self.board, self.run
         self._lp = lp = self._lp or (yield from run.aside(ApproximateLp, board.model, board.offset))
         yield from run.aside(lp.run, 1.5 * board.tuning.work_slice, _ITERATIONS_IN_A_SLICE)
-        board.note_lp_slice(lp.error)
-        if board.rough_lps or board.lp_error < _USABLE or board.lp_slices >= _USABLE_SLICES:
-            latest = lp.copy() if "LP dive" in board.tuning.improving else lp
-            board.rough_lps = [board.rough_lps[0] if board.rough_lps else latest, latest]
+        board.rough_lp.note_slice(lp.copy() if "LP dive" in board.tuning.improving else lp)
         if run.lp_bound is None:
             run.set_relaxation(lp.x, lp.reduced_costs, board.presolved)
         run.raise_bound(lp.bound + board.offset - 1e-9 * abs(lp.bound))
