@@ -22,7 +22,13 @@ from prins.deadline import Deadline
 from prins.errors import InputError
 from prins.model import Model
 from prins.neighborhoods.base import Neighborhood, State
-from prins.neighborhoods.registry import DEFAULTS, NeighborhoodSpec, load_neighborhood, load_neighborhoods
+from prins.neighborhoods.registry import (
+    ADAPTIVE,
+    DEFAULTS,
+    NeighborhoodSpec,
+    load_neighborhood,
+    load_neighborhoods,
+)
 from prins.options import Options
 from prins.result import Incumbent, Result, SubMip
 from prins.search.journal import Journal
@@ -260,7 +266,7 @@ def _saver(path: _Path, journal: Journal) -> Saver:
 
 def _naming_the_idle(result: Result, neighborhoods: Iterable[str]) -> Result:
     """Or a user would take the result for the work of a neighborhood that had no part in it."""
-    told = {*result.neighborhoods, *DEFAULTS, "paper"}
+    told = {*result.neighborhoods, *ADAPTIVE, "paper"}
     idle = [name for name in neighborhoods if name not in told and f"{name} failed" not in result.message]
     if not idle:
         return result

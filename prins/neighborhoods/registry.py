@@ -6,7 +6,7 @@ from prins.errors import PluginError
 from prins.neighborhoods.base import Neighborhood
 from prins.plugins import find_plugin, plugin_names
 
-_CALLS_KERNELS = {  # the default neighborhoods, in the order of their first turns
+_CALLS_KERNELS = {  # the adaptive search's own neighborhoods, in the order of their first turns
     "rins": False,
     "rens": False,
     "constraint_graph": True,
@@ -22,10 +22,12 @@ _CALLS_KERNELS = {  # the default neighborhoods, in the order of their first tur
     "mutation": False,
     "local_branching": False,
 }
-DEFAULTS = tuple(_CALLS_KERNELS)
-WITH_KERNELS = tuple(name for name in DEFAULTS if _CALLS_KERNELS[name])
+ADAPTIVE = tuple(_CALLS_KERNELS)
+_ON_REQUEST = ("window", "local_branching")  # they add nothing to the others: see docs/benchmarks.md
+DEFAULTS = tuple(name for name in ADAPTIVE if name not in _ON_REQUEST)
+WITH_KERNELS = tuple(name for name in ADAPTIVE if _CALLS_KERNELS[name])
 _OTHERS = ("proximity", "paper")
-_BUILT_IN = {name: f"prins.neighborhoods.{name}:{name}" for name in (*DEFAULTS, *_OTHERS)}
+_BUILT_IN = {name: f"prins.neighborhoods.{name}:{name}" for name in (*ADAPTIVE, *_OTHERS)}
 _BUILT_IN["span"] = "prins.neighborhoods.slices:span"
 
 # The other sources of solutions, beside which the statistics and the trace list the neighborhoods.

@@ -151,6 +151,23 @@ def test_only_the_named_heuristics_improve_the_first_solution(heuristics):
     assert sources
 
 
+@pytest.mark.parametrize("heuristics", [None, ("simplex_dive",)])
+def test_the_simplex_dive_outlasts_the_first_solution_only_if_named(heuristics):
+    board = board_for(assignment(), heuristics=heuristics)
+    policy, dive = Policy(board, 1), type("Named", (Activity,), {"name": "simplex dive"})
+    assert policy.admits(dive)
+    board.run.offer(np.eye(8).ravel(), "start")
+    assert policy.admits(dive) == (heuristics is not None)
+
+
+@pytest.mark.parametrize("name", ["window", "local_branching"])
+def test_a_neighborhood_outside_the_default_set_works_if_named(name):
+    assert name not in load_neighborhoods("default")
+    settings = {"heuristics": [], "iterations": 3, "deterministic": True}
+    result = prins.solve(covering(), start=np.ones(400), neighborhoods=[name], **settings)
+    assert result.neighborhoods[name].improvements > 0
+
+
 def test_an_unknown_heuristic_is_refused():
     with pytest.raises(prins.InputError, match=r"unknown heuristic 'tabu'; there are .*local_search"):
         prins.solve(covering(), heuristics=["tabu"])

@@ -10,7 +10,7 @@ from prins.kernels import plain_kernels
 from prins.neighborhoods.base import State
 from prins.neighborhoods.penalties import fixing_penalties_last
 from prins.neighborhoods.plans import CheckedPlan
-from prins.neighborhoods.registry import DEFAULTS
+from prins.neighborhoods.registry import ADAPTIVE
 from prins.result import SubMip
 from prins.search.adaptive.activity import Activity
 from prins.search.adaptive.board import Board, Fact
@@ -67,7 +67,7 @@ class NeighborhoodActivity(Activity):
             return
         start, cutoff = self._terms(plan, base)
         likely_free = plan.order[-wanted:]
-        if self.name in DEFAULTS:  # a user's order is taken as it is
+        if self.name in ADAPTIVE:  # a user's order is taken as it is
             plan = fixing_penalties_last(plan, run.model)
         if board.walk.wants_forced_change():
             from prins.search.adaptive.acceptance import with_forced_change
@@ -100,7 +100,7 @@ class NeighborhoodActivity(Activity):
     def _state(self, base: Floats) -> State:
         """Our own neighborhoods also get LP points and solutions from further afield."""
         state, point = self.run.state(base), self.board.dived_point
-        if self.name not in DEFAULTS:
+        if self.name not in ADAPTIVE:
             return state
         if point is not None and self.run.rng.random() < self.board.tuning.dived_share:
             state = replace(state, relaxation=point)

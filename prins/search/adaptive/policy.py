@@ -23,6 +23,7 @@ OPTIONAL = {  # by their names in the option `heuristics`
         SOLVER,
     )
 }
+_ON_REQUEST = ("simplex_dive",)  # after the first solution it adds nothing: see docs/benchmarks.md
 _LEAST_PART = 0.1  # of a member of a group, beside a promise from 0 to 1
 
 
@@ -30,7 +31,8 @@ class Policy:
     def __init__(self, board: Board, cores: int) -> None:
         self._board, self._tuning, self._cores = board, board.tuning, cores
         chosen = board.run.options.heuristics
-        self._off = set() if chosen is None else {OPTIONAL[key] for key in OPTIONAL if key not in chosen}
+        off = _ON_REQUEST if chosen is None else OPTIONAL.keys() - chosen
+        self._off = {OPTIONAL[key] for key in off}
         self._search_seconds, self._facts = 0.0, board.facts
         self._lp_stage, self._lp_users = 0, set[str]()
         self._smallness = min(1.0, self._tuning.small_nonzeros / max(1, board.run.model.n_nonzeros))

@@ -5,7 +5,7 @@ import numpy as np
 from prins.backends.base import Backend, Request
 from prins.neighborhoods.continuous import fixing_far_continuous
 from prins.neighborhoods.plans import CheckedPlan
-from prins.neighborhoods.registry import DEFAULTS
+from prins.neighborhoods.registry import ADAPTIVE
 from prins.result import SubMip
 from prins.search.adaptive.board import Board
 from prins.search.adaptive.neighborhood_activity import NeighborhoodActivity
@@ -37,7 +37,7 @@ class QuickSearch(NeighborhoodActivity):
     def problems(self, plan: CheckedPlan, cutoff: float, wanted: int) -> SubProblems:
         run, model = self.run, self.run.model
         has_large_lp = model.n_vars - len(model.integers) > 3 * self.board.tuning.quick_lp_size
-        if has_large_lp and self.name in DEFAULTS and np.array_equal(plan.values, self.board.walk.x):
+        if has_large_lp and self.name in ADAPTIVE and np.array_equal(plan.values, self.board.walk.x):
             n_left = int(_CONTINUOUS_PER_INTEGER * 3 ** run.rng.uniform(-1, 1) * max(wanted, 150))
             n_unfixed = min(len(plan.order), int(1.5 * self._unfixed_per_size * wanted))
             plan = fixing_far_continuous(plan, model, plan.order[-n_unfixed // 2 :], n_left)
