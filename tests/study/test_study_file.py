@@ -96,4 +96,4 @@ def test_the_committed_studies_load(path, knapsack, monkeypatch):
     monkeypatch.setenv("EARLIER_PYTHON", sys.executable)
     study = replace(read_study(path), models=[knapsack])
     runs = [key.configuration for key in Agenda(study, None).run_keys() if key.configuration]
-    assert runs == list(study.configurations)
+    assert runs == list(study.configurations) * len(study.seeds)
