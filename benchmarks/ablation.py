@@ -3,7 +3,7 @@
     python benchmarks/ablation.py MODEL_LIST.txt --best-known FILE.solu --out ablation-study
 
 Each part is off in some of a model's runs and on in the others, so every run tells about every part. Least
-squares separates their effects. That takes a tenth of the runs that leaving out one part at a time would.
+squares separates their effects. That takes fewer runs than leaving out one part at a time.
 Models that the whole search proves, or has no solution of, cannot tell the parts apart and are left out.
 The same command resumes, or only prints the tables.
 """
